@@ -1,0 +1,29 @@
+// The public API of Stripewise.
+//
+// Every function is pure and thread-safe: the same request gives the same response, and nothing is
+// kept, printed or thrown. A malformed request gets kInvalidArgument, with a message that starts
+// with the field's path. A load beyond saturation is a result, not an error.
+
+#ifndef STRIPEWISE_ADVISOR_ADVISOR_H_
+#define STRIPEWISE_ADVISOR_ADVISOR_H_
+
+#include "absl/status/statusor.h"
+#include "stripewise/v1/advice.pb.h"
+#include "stripewise/v1/network.pb.h"
+#include "stripewise/v1/prediction.pb.h"
+
+namespace stripewise {
+
+// Finds the limits of each array in a snapshot and ranks the changes that raise them. An array
+// that the measurements cannot judge has no `saturation`, and its `unknowns` say what to capture.
+absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request);
+
+// Predicts throughput, latency and saturation for a described array and load.
+absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request);
+
+// Solves a queueing network. A method that does not fit the network gets kInvalidArgument.
+absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request);
+
+}  // namespace stripewise
+
+#endif  // STRIPEWISE_ADVISOR_ADVISOR_H_

@@ -1,0 +1,49 @@
+"""Wraps each system library once, as a target of @stripewise_system."""
+
+# Target name -> the pkg-config modules behind it.
+_LIBRARIES = {
+    "absl": [
+        "absl_flat_hash_map",
+        "absl_flat_hash_set",
+        "absl_status",
+        "absl_statusor",
+        "absl_str_format",
+        "absl_strings",
+        "absl_time",
+    ],
+    "benchmark": ["benchmark"],
+    "cli11": ["CLI11"],
+    "grpc": ["grpc++"],
+    "gtest": ["gmock"],
+    "gtest_main": ["gmock_main"],
+    "highway": ["libhwy"],
+    "protobuf": ["protobuf"],
+    "re2": ["re2"],
+    "simdjson": ["simdjson"],
+}
+
+def _pkg_config(context, option, modules):
+    result = context.execute(["pkg-config", option] + modules)
+    if result.return_code != 0:
+        fail("a system library is missing; run tools/setup to install it.\n" + result.stderr)
+    return [flag for flag in result.stdout.strip().split(" ") if flag]
+
+def _system_libraries_impl(context):
+    targets = []
+    for name, modules in _LIBRARIES.items():
+        compile_flags = _pkg_config(context, "--cflags", modules)
+        targets.append("cc_library(name = %r, defines = %r, linkopts = %r)" % (
+            name,
+            [flag[2:] for flag in compile_flags if flag.startswith("-D") and flag != "-DNOMINMAX"],
+            ["-Wl,--as-needed"] + _pkg_config(context, "--libs", modules),
+        ))
+    context.file(
+        "BUILD.bazel",
+        "\n".join(['package(default_visibility = ["//visibility:public"])'] + targets),
+    )
+
+_system_libraries = repository_rule(implementation = _system_libraries_impl, local = True)
+
+def stripewise_dependencies(name = "stripewise_system"):
+    """Declares the repositories that Stripewise's targets depend on."""
+    _system_libraries(name = name)

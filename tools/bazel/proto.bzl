@@ -1,0 +1,29 @@
+"""C++ libraries from .proto files, generated with the system's protoc."""
+
+def _generate(name, src, imports, suffixes, output_flags):
+    stem = src[:-len(".proto")]
+    outs = [stem + suffix for suffix in suffixes]
+    native.genrule(
+        name = name + "_generated",
+        srcs = [src] + imports,
+        outs = outs,
+        cmd = "source=$(location {src}); protoc -I$${{source%{src}}} {flags} $$source".format(
+            src = src,
+            flags = output_flags,
+        ),
+        visibility = ["//visibility:private"],
+    )
+    return outs
+
+def cc_message_library(name, src, imports = [], **attributes):
+    """The messages of one .proto file. `imports` lists the files that it imports, transitively."""
+    header, source = _generate(name, src, imports, [".pb.h", ".pb.cc"], "--cpp_out=$(RULEDIR)")
+    attributes["deps"] = attributes.get("deps", []) + ["@stripewise_system//:protobuf"]
+    native.cc_library(name = name, hdrs = [header], srcs = [source], includes = ["."], **attributes)
+
+def cc_service_library(name, src, imports = [], **attributes):
+    """The gRPC stubs of one .proto file; its messages come through `deps`."""
+    flags = "--grpc_out=$(RULEDIR) --plugin=protoc-gen-grpc=$$(command -v grpc_cpp_plugin)"
+    header, source = _generate(name, src, imports, [".grpc.pb.h", ".grpc.pb.cc"], flags)
+    attributes["deps"] = attributes.get("deps", []) + ["@stripewise_system//:grpc"]
+    native.cc_library(name = name, hdrs = [header], srcs = [source], includes = ["."], **attributes)
