@@ -22,7 +22,14 @@ def cc_message_library(name, src, imports = [], **attributes):
     native.cc_library(name = name, hdrs = [header], srcs = [source], includes = ["."], **attributes)
 
 def cc_service_library(name, src, imports = [], **attributes):
-    """The gRPC stubs of one .proto file; its messages come through `deps`."""
+    """The gRPC stubs of one .proto file.
+
+    Args:
+      name: the library's name.
+      src: the .proto file.
+      imports: the files that it imports, transitively.
+      **attributes: for cc_library. The file's messages come through `deps`.
+    """
     flags = "--grpc_out=$(RULEDIR) --plugin=protoc-gen-grpc=$$(command -v grpc_cpp_plugin)"
     header, source = _generate(name, src, imports, [".grpc.pb.h", ".grpc.pb.cc"], flags)
     attributes["deps"] = attributes.get("deps", []) + ["@stripewise_system//:grpc"]
