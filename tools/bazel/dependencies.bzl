@@ -35,7 +35,7 @@ def _system_libraries_impl(context):
         targets.append("cc_library(name = %r, defines = %r, linkopts = %r)" % (
             name,
             [flag[2:] for flag in compile_flags if flag.startswith("-D") and flag != "-DNOMINMAX"],
-            ["-Wl,--as-needed"] + _pkg_config(context, "--libs", modules),
+            _pkg_config(context, "--libs", modules),
         ))
     context.file(
         "BUILD.bazel",
