@@ -15,7 +15,6 @@ class Scanner {
 
   size_t position() const { return at_; }
 
-  // NOLINTNEXTLINE(misc-no-recursion): bounded by kDeepestNesting.
   bool Value(int depth) {
     const bool is_object = Take('{');
     if (!is_object && !Take('[')) return Take('"') ? RestOfString() : Word();

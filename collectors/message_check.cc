@@ -51,7 +51,6 @@ std::optional<std::string_view> TakePayload(Wire::WireType wire_type, std::strin
 using ValueCheck = std::optional<std::string> (*)(const Message&, const FieldDescriptor&,
                                                   int index);
 
-// NOLINTNEXTLINE(misc-no-recursion): as deep as the schema.
 std::optional<std::string> FindInValues(const Message& message, ValueCheck check) {
   const Reflection& reflection = *message.GetReflection();
   std::vector<const FieldDescriptor*> fields;
@@ -108,7 +107,6 @@ std::optional<std::string> CheckNumber(const Message& message, const FieldDescri
 
 }  // namespace
 
-// NOLINTNEXTLINE(misc-no-recursion): as deep as the schema.
 std::optional<std::string> FindWireFault(std::string_view bytes, const Descriptor& type) {
   while (!bytes.empty()) {
     const auto tag = static_cast<uint32_t>(TakeVarint(bytes).value_or(0));

@@ -13,7 +13,11 @@ absl::Status Source::Fault(size_t line, std::string_view message) const {
 }
 
 absl::Status Source::Unusable(size_t line, std::string_view message) const {
-  return absl::FailedPreconditionError(At(line, message));
+  return MarkUnusable(Fault(line, message));
+}
+
+absl::Status MarkUnusable(const absl::Status& status) {
+  return absl::FailedPreconditionError(status.message());
 }
 
 bool IsUnusable(const absl::Status& status) { return absl::IsFailedPrecondition(status); }

@@ -23,10 +23,13 @@ struct Source {
 
   std::string_view name;
   // As DecodeText returns it.
-  std::string_view text = {};  // NOLINT(readability-redundant-member-init): may be left out.
+  std::string_view text = {};
   // Whether other readers take some of the lines, as in a saved terminal session.
   bool mixed = false;
 };
+
+// The same message, as if from Source::Unusable.
+absl::Status MarkUnusable(const absl::Status& status);
 
 // Whether the status came from Source::Unusable.
 bool IsUnusable(const absl::Status& status);

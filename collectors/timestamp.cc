@@ -1,0 +1,91 @@
+#include "collectors/timestamp.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+#include "absl/time/time.h"
+#include "collectors/text.h"
+
+namespace stripewise::collectors {
+namespace {
+
+constexpr double kHour = 3600;
+constexpr double kDay = 24 * kHour;
+constexpr size_t kLongestStamp = 64;
+
+std::optional<Timestamp> ParseCounted(std::string_view line) {
+  std::vector<std::string_view> fields;
+  SplitFields(line, fields);
+  if (fields.empty()) return std::nullopt;
+  const bool marked = fields.size() > 1 && Lower(fields[0]) == "ts";
+  const std::optional<double> seconds = ParseNumber(fields[marked ? 1 : 0]);
+  if (!seconds) return std::nullopt;
+  // From 2001 to 2286; a longer number counts something other than seconds.
+  const bool is_unix_time = *seconds >= 1e9 && *seconds < 1e10;
+  if (is_unix_time && (marked || fields.size() == 1)) {
+    return Timestamp{.seconds = *seconds, .absolute = true, .day = ""};
+  }
+  const bool is_uptime = fields.size() == 2 && Contains(fields[0], ".") && ParseNumber(fields[1]);
+  if ((marked && *seconds < 1e9) || is_uptime) return Timestamp{.seconds = *seconds, .day = "boot"};
+  return std::nullopt;
+}
+
+std::optional<Timestamp> ParseZoned(std::string_view line) {
+  if (line.size() < 20 || line[4] != '-') return std::nullopt;
+  std::string text(line);
+  text[10] = 'T';
+  if (text[19] == ',') text[19] = '.';
+  absl::Time time;
+  if (!absl::ParseTime(absl::RFC3339_full, text, &time, nullptr)) return std::nullopt;
+  const double seconds = absl::ToDoubleSeconds(time - absl::UnixEpoch());
+  return Timestamp{.seconds = seconds, .absolute = true, .day = ""};
+}
+
+std::optional<Timestamp> ParseClock(std::string_view line) {
+  size_t colon = line.find(':');
+  while (colon != std::string_view::npos && (colon == 0 || !IsDigit(line[colon - 1]))) {
+    colon = line.find(':', colon + 1);
+  }
+  if (colon == std::string_view::npos || line.size() < colon + 6 || line[colon + 3] != ':') {
+    return std::nullopt;
+  }
+  const size_t start = colon >= 2 && IsDigit(line[colon - 2]) ? colon - 2 : colon - 1;
+  const size_t end = std::min(line.find_first_not_of("0123456789.,", colon + 4), line.size());
+  const auto hours = ParseNumber(line.substr(start, colon - start));
+  const auto minutes = ParseNumber(line.substr(colon + 1, 2));
+  const auto seconds = ParseNumber(line.substr(colon + 4, end - colon - 4));
+  if (!hours || !minutes || !seconds) return std::nullopt;
+
+  double hour = *hours;
+  std::string_view after = Trim(line.substr(end));
+  const bool afternoon = StartsWithAnyCase(after, "pm");
+  if (afternoon || StartsWithAnyCase(after, "am")) {
+    hour = (hour == 12 ? 0 : hour) + (afternoon ? 12 : 0);
+    after.remove_prefix(2);
+  }
+  return Timestamp{.seconds = (hour * kHour) + (*minutes * 60) + *seconds,
+                   .day = Concat(line.substr(0, start), after)};
+}
+
+}  // namespace
+
+std::optional<Timestamp> ParseTimestamp(std::string_view line) {
+  if (line.size() > kLongestStamp) return std::nullopt;
+  if (auto stamp = ParseCounted(line)) return stamp;
+  if (auto stamp = ParseZoned(line)) return stamp;
+  return ParseClock(line);
+}
+
+std::optional<double> SecondsBetween(const std::optional<Timestamp>& earlier,
+                                     const std::optional<Timestamp>& later) {
+  if (!earlier || !later || earlier->absolute != later->absolute) return std::nullopt;
+  const double seconds = later->seconds - earlier->seconds;
+  const bool same_day = earlier->day == later->day;
+  if (same_day && seconds > 0) return seconds;
+  const bool may_be_next_day = !later->absolute && (!same_day || later->day.empty());
+  if (may_be_next_day && seconds < -kDay / 2) return seconds + kDay;
+  return std::nullopt;
+}
+
+}  // namespace stripewise::collectors
