@@ -1,0 +1,136 @@
+// Text, units and message files.
+
+#include <string>
+
+#include "collectors/text_decoder.h"
+#include "collectors/units.h"
+#include "gmock/gmock.h"
+#include "google/protobuf/util/json_util.h"
+#include "gtest/gtest.h"
+#include "tests/collectors/support.h"
+
+namespace stripewise::collectors {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+using testing::StartsWith;
+
+std::string Decoded(std::string_view bytes) { return Value(DecodeText("in", bytes)); }
+
+std::string Utf16(std::u16string_view text, bool big_endian) {
+  std::string bytes;
+  for (const char16_t unit : text) {
+    bytes += static_cast<char>(big_endian ? unit >> 8 : unit & 0xFF);
+    bytes += static_cast<char>(big_endian ? unit & 0xFF : unit >> 8);
+  }
+  return bytes;
+}
+
+TEST(DecodeText, ReadsEveryEncoding) {
+  for (const bool big_endian : {false, true}) {
+    EXPECT_EQ(Decoded(Utf16(u"\uFEFF5 µs €\U0001F4BE\r\n", big_endian)), "5 µs €\U0001F4BE\n");
+    EXPECT_EQ(Decoded(Utf16(u"no mark\n", big_endian)), "no mark\n");
+  }
+  EXPECT_EQ(Decoded("\xEF\xBB\xBFsda"), "sda");
+  EXPECT_EQ(Decoded("5 \xB5s"), "5 µs");
+  EXPECT_EQ(Decoded("a\rb\r\nc\r\r\nd\n\x1a"), "a\nb\nc\nd\n");
+}
+
+TEST(DecodeText, RemovesWhatATerminalAddsAndKeepsLineNumbers) {
+  EXPECT_EQ(Decoded("\x1b]0;title\a\x1b[32;22msda\x1b[0m 1\n"), "sda 1\n");
+  EXPECT_EQ(Decoded("[root@nas ~]# iostat\nsda 8.5% 1\n^C\nme@nas:~$ "), "\nsda 8.5% 1\n\n");
+  EXPECT_EQ(Decoded("name: \"me@nas # 1\"\n"), "name: \"me@nas # 1\"\n");
+}
+
+TEST(DecodeText, RefusesBinaryData) {
+  EXPECT_THAT(Refusal(DecodeText("in", "a\nb\x01z").status()), StartsWith("in:2: binary"));
+}
+
+TEST(Units, ReadsWhatPeopleType) {
+  EXPECT_EQ(Value(ParseSeconds("6ms")), 0.006);
+  for (const char* text : {"100us", "100 µs", "100usec", "1e-4", "0,1 ms", "100000ns"}) {
+    EXPECT_DOUBLE_EQ(Value(ParseSeconds(text)), 1e-4) << text;
+  }
+  EXPECT_EQ(Value(ParseBytes("64KiB")), 65536);
+  EXPECT_EQ(Value(ParseBytes("512k")), 524288);
+  EXPECT_EQ(Value(ParseBytes("10MB")), 1e7);
+  EXPECT_EQ(Value(ParseBytes("4096")), 4096);
+  EXPECT_EQ(Value(ParseBytesPerSecond("150MB/s")), 1.5e8);
+  EXPECT_EQ(Value(ParseFraction("70%")), 0.7);
+  EXPECT_EQ(Value(ParseFraction("0.7")), 0.7);
+  EXPECT_EQ(Value(ParseRate("1.5k")), 1500);
+  EXPECT_EQ(Value(ParseRate("800 IOPS")), 800);
+  for (const char* text : {"raid5", "RAID 5", "5", "Raid-5"}) {
+    EXPECT_EQ(Value(ParseRaidLevel(text)), v1::RAID_LEVEL_RAID5) << text;
+  }
+  EXPECT_EQ(Value(ParseRaidLevel("raid1+0")), v1::RAID_LEVEL_RAID10);
+  EXPECT_EQ(Value(ParseRaidLevel("single")), v1::RAID_LEVEL_SINGLE);
+}
+
+TEST(Units, RefusesNonsenseAndAmbiguity) {
+  for (const char* text : {"", "nan", "inf", "-1ms", "1e999", "1e308h", "ms", "6KiB", "1.2.3"}) {
+    EXPECT_THAT(Refusal(ParseSeconds(text).status()), HasSubstr("such as 6ms")) << text;
+  }
+  EXPECT_THAT(Refusal(ParseRate("1,500").status()), HasSubstr("ambiguous"));
+  EXPECT_THAT(Refusal(ParseFraction("70").status()), HasSubstr("70%"));
+  EXPECT_THAT(Refusal(ParseBytesPerSecond("6Gb/s").status()), HasSubstr("bits"));
+  EXPECT_THAT(Refusal(ParseRaidLevel("raid").status()), HasSubstr("raid10"));
+  EXPECT_THAT(Refusal(ParseRaidLevel("raid50").status()), HasSubstr("raid10"));
+}
+
+constexpr std::string_view kSnapshot = R"(# Written by hand.
+arrays { name: "md0" level: RAID_LEVEL_RAID5 drive_count: 4 drive { seek_seconds: 0.004 } }
+warnings: "kept")";
+
+TEST(SnapshotFile, ReadsTheSameInAllThreeEncodings) {
+  const v1::Snapshot snapshot = Collect(kSnapshot);
+  EXPECT_EQ(snapshot.format_version(), 1);
+  EXPECT_EQ(Named(snapshot.arrays(), "md0").drive().seek_seconds(), 0.004);
+  EXPECT_THAT(snapshot.warnings(), Contains("kept"));
+  std::string json;
+  ASSERT_TRUE(google::protobuf::util::MessageToJsonString(snapshot, &json).ok());
+  for (const std::string& bytes : {json, "\xEF\xBB\xBF" + json, snapshot.SerializeAsString()}) {
+    EXPECT_EQ(Collect(bytes).DebugString(), snapshot.DebugString());
+  }
+}
+
+TEST(SnapshotFile, NamesTheLineOrFieldAndLogsNothing) {
+  testing::internal::CaptureStderr();
+  EXPECT_THAT(Refused("arrays {\n levle: 1 }"), testing::ContainsRegex("^in:2: .*levle"));
+  EXPECT_THAT(Refused(R"({"arrays": [{"levle": 1}]})"), HasSubstr("levle"));
+  EXPECT_THAT(Refused("{\"arrays\": [\n{\"name\" 1}]}"), StartsWith("in:2: not valid JSON"));
+  EXPECT_THAT(Refused(R"({"arrays": [{"name")"), HasSubstr("cut short"));
+  EXPECT_THAT(Refused("\x1a\x02\x78\x01"), HasSubstr("arrays.(field 15): unknown"));
+  EXPECT_THAT(Refused("\x1a\x02\x10\x63"), HasSubstr("arrays[0].level: 99"));
+  EXPECT_THAT(Refused("\x1a\x03\x0a\x01\xff"), HasSubstr("arrays.name: not UTF-8"));
+  EXPECT_THAT(Refused("\x1a\x05\x10\x01"), HasSubstr("arrays: damaged or cut short"));
+  EXPECT_THAT(Refused(R"(arrays { name: "\xff" })"), HasSubstr("arrays[0].name: not UTF-8"));
+  EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
+}
+
+TEST(SnapshotFile, RefusesImpossibleValues) {
+  EXPECT_THAT(Refused("runs { iops: nan }"), HasSubstr("runs[0].iops: not a finite"));
+  EXPECT_THAT(Refused("arrays { drive { seek_seconds: -1 } }"),
+              HasSubstr("arrays[0].drive.seek_seconds: negative"));
+  EXPECT_THAT(Refused("runs { read_fraction: 70 }"), HasSubstr("read_fraction: more than 1"));
+  EXPECT_THAT(Refused("devices { name: 'a' } devices { name: 'a' }"), HasSubstr("devices[1].name"));
+}
+
+TEST(SnapshotFile, BlamesTheVersionRatherThanItsNewFields) {
+  for (const char* bytes : {"format_version: 2", "format_version: 2 pools {}",
+                            R"({"formatVersion": 2, "pools": []})", "\x08\x02\x78\x01"}) {
+    EXPECT_THAT(Refused(bytes), HasSubstr("format_version is 2"));
+  }
+}
+
+TEST(ParseMessage, ReadsOtherMessagesAndReplacesTheirContent) {
+  v1::Scenario scenario;
+  scenario.add_workloads();
+  ASSERT_TRUE(ParseMessage("in", R"({"array": {"drive_count": 3}})", scenario).ok());
+  EXPECT_EQ(scenario.ShortDebugString(), "array { drive_count: 3 }");
+  EXPECT_THAT(Refusal(ParseMessage("in", " \n", scenario)), StartsWith("in: empty"));
+}
+
+}  // namespace
+}  // namespace stripewise::collectors

@@ -1,0 +1,77 @@
+// Shorthands for the collectors' tests.
+
+#ifndef STRIPEWISE_TESTS_COLLECTORS_SUPPORT_H_
+#define STRIPEWISE_TESTS_COLLECTORS_SUPPORT_H_
+
+#include <filesystem>
+#include <fstream>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "collectors/collect.h"
+#include "collectors/message_file.h"
+#include "gtest/gtest.h"
+
+namespace stripewise::collectors {
+
+// Fails the test and gives an empty value on an error.
+template <typename T>
+T Value(const absl::StatusOr<T>& result) {
+  EXPECT_TRUE(result.ok()) << result.status();
+  return result.value_or(T());
+}
+
+// The message of what must be kInvalidArgument.
+inline std::string Refusal(const absl::Status& status) {
+  EXPECT_EQ(status.code(), absl::StatusCode::kInvalidArgument) << status;
+  return std::string(status.message());
+}
+
+inline v1::Snapshot Collect(std::string_view bytes) { return Value(CollectBytes("in", bytes)); }
+
+inline std::string Refused(std::string_view bytes) {
+  return Refusal(CollectBytes("in", bytes).status());
+}
+
+inline std::string Fixture(const std::string& name) {
+  return Value(ReadFile("tests/collectors/testdata/" + name));
+}
+
+// The device or array of that name; an empty one fails the test.
+template <typename Entries>
+typename Entries::value_type Named(const Entries& entries, std::string_view name) {
+  for (const auto& entry : entries) {
+    if (entry.name() == name) return entry;
+  }
+  ADD_FAILURE() << "nothing is named " << name;
+  return {};
+}
+
+inline std::string Replaced(std::string text, std::string_view from, std::string_view to) {
+  EXPECT_NE(text.find(from), std::string::npos) << from;
+  for (size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
+    text.replace(at, from.size(), to);
+  }
+  return text;
+}
+
+// The running test's own folder.
+inline std::filesystem::path ScratchFolder() {
+  std::filesystem::path folder = testing::TempDir();
+  folder /= testing::UnitTest::GetInstance()->current_test_info()->name();
+  std::filesystem::create_directories(folder);
+  return folder;
+}
+
+// Writes a file under ScratchFolder and returns its path.
+inline std::string WriteScratch(const std::string& name, std::string_view bytes) {
+  const std::filesystem::path path = ScratchFolder() / name;
+  std::filesystem::create_directories(path.parent_path());
+  std::ofstream(path, std::ios::binary) << bytes;
+  return path;
+}
+
+}  // namespace stripewise::collectors
+
+#endif  // STRIPEWISE_TESTS_COLLECTORS_SUPPORT_H_
