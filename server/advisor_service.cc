@@ -1,0 +1,38 @@
+#include "server/advisor_service.h"
+
+#include <utility>
+
+#include "absl/status/statusor.h"
+#include "advisor/advisor.h"
+#include "server/rpc.h"
+
+namespace stripewise::server {
+namespace {
+
+template <typename Response>
+grpc::Status Reply(absl::StatusOr<Response> result, Response* response) {
+  if (!result.ok()) return ToGrpcStatus(result.status());
+  *response = *std::move(result);
+  return grpc::Status::OK;
+}
+
+}  // namespace
+
+grpc::Status AdvisorService::Advise(grpc::ServerContext* /*context*/,
+                                    const v1::AdviseRequest* request,
+                                    v1::AdviseResponse* response) {
+  return Reply(stripewise::Advise(*request), response);
+}
+
+grpc::Status AdvisorService::Predict(grpc::ServerContext* /*context*/,
+                                     const v1::PredictRequest* request,
+                                     v1::PredictResponse* response) {
+  return Reply(stripewise::Predict(*request), response);
+}
+
+grpc::Status AdvisorService::Solve(grpc::ServerContext* /*context*/,
+                                   const v1::SolveRequest* request, v1::SolveResponse* response) {
+  return Reply(stripewise::Solve(*request), response);
+}
+
+}  // namespace stripewise::server

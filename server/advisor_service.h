@@ -1,0 +1,24 @@
+// The library's functions as a gRPC service.
+
+#ifndef STRIPEWISE_SERVER_ADVISOR_SERVICE_H_
+#define STRIPEWISE_SERVER_ADVISOR_SERVICE_H_
+
+#include "stripewise/v1/service.grpc.pb.h"
+
+namespace stripewise::server {
+
+// Stateless and thread-safe. Any gRPC server can take it, through ServerBuilder::RegisterService;
+// it must outlive that server.
+class AdvisorService final : public v1::AdvisorService::Service {
+ public:
+  grpc::Status Advise(grpc::ServerContext* context, const v1::AdviseRequest* request,
+                      v1::AdviseResponse* response) override;
+  grpc::Status Predict(grpc::ServerContext* context, const v1::PredictRequest* request,
+                       v1::PredictResponse* response) override;
+  grpc::Status Solve(grpc::ServerContext* context, const v1::SolveRequest* request,
+                     v1::SolveResponse* response) override;
+};
+
+}  // namespace stripewise::server
+
+#endif  // STRIPEWISE_SERVER_ADVISOR_SERVICE_H_
