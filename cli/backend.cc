@@ -1,0 +1,31 @@
+#include "cli/backend.h"
+
+#include "advisor/advisor.h"
+#include "server/address.h"
+
+namespace stripewise::cli {
+
+absl::StatusOr<Backend> Backend::Choose(const Arguments& arguments) {
+  Backend backend;
+  if (arguments.Has(kServerFlag)) {
+    const absl::StatusOr<server::Address> address =
+        server::ParseAddress(arguments.Value(kServerFlag));
+    if (!address.ok()) return Blame(kServerFlag.name, address.status());
+    backend.client_.emplace(*address);
+  }
+  return backend;
+}
+
+absl::StatusOr<v1::AdviseResponse> Backend::Advise(const v1::AdviseRequest& request) const {
+  return client_ ? client_->Advise(request) : stripewise::Advise(request);
+}
+
+absl::StatusOr<v1::PredictResponse> Backend::Predict(const v1::PredictRequest& request) const {
+  return client_ ? client_->Predict(request) : stripewise::Predict(request);
+}
+
+absl::StatusOr<v1::SolveResponse> Backend::Solve(const v1::SolveRequest& request) const {
+  return client_ ? client_->Solve(request) : stripewise::Solve(request);
+}
+
+}  // namespace stripewise::cli

@@ -1,0 +1,31 @@
+// Who answers: the library in this process, or a server.
+
+#ifndef STRIPEWISE_CLI_BACKEND_H_
+#define STRIPEWISE_CLI_BACKEND_H_
+
+#include <optional>
+
+#include "absl/status/statusor.h"
+#include "cli/verb.h"
+#include "server/client.h"
+
+namespace stripewise::cli {
+
+inline constexpr Flag kServerFlag = {"--server", "ADDRESS", "Ask a running \"stripewise serve\""};
+
+// The functions of advisor.h, answered by the server that --server names or else by the library.
+class Backend {
+ public:
+  static absl::StatusOr<Backend> Choose(const Arguments& arguments);
+
+  absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request) const;
+  absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request) const;
+  absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request) const;
+
+ private:
+  std::optional<server::Client> client_;
+};
+
+}  // namespace stripewise::cli
+
+#endif  // STRIPEWISE_CLI_BACKEND_H_

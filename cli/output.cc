@@ -1,0 +1,95 @@
+#include "cli/output.h"
+
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <string>
+#include <system_error>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
+#include "cli/render/page.h"
+#include "google/protobuf/text_format.h"
+#include "google/protobuf/util/json_util.h"
+
+namespace stripewise::cli {
+namespace {
+
+using google::protobuf::Message;
+
+// Never kInvalidArgument, whatever errno is: the input was not at fault.
+absl::Status CannotWrite(absl::string_view name) {
+  const std::string reason = std::generic_category().message(errno);
+  return absl::UnavailableError(absl::StrCat("cannot write ", name, ": ", reason));
+}
+
+bool WriteAndFlush(absl::string_view bytes, std::FILE* stream) {
+  return std::fwrite(bytes.data(), 1, bytes.size(), stream) == bytes.size() &&
+         std::fflush(stream) == 0;
+}
+
+absl::StatusOr<std::string> ToJson(const Message& message, JsonLayout layout) {
+  google::protobuf::util::JsonPrintOptions options;
+  options.add_whitespace = layout == JsonLayout::kIndented;
+  options.always_print_primitive_fields = true;
+  options.preserve_proto_field_names = true;
+  std::string json;
+  const auto status = google::protobuf::util::MessageToJsonString(message, &json, options);
+  if (!status.ok()) return absl::InternalError(status.ToString());
+  if (!absl::EndsWith(json, "\n")) json += '\n';
+  return json;
+}
+
+absl::StatusOr<std::string> Encode(const Message& message, Encoding encoding) {
+  if (encoding == Encoding::kJson) return ToJson(message, JsonLayout::kIndented);
+  std::string bytes;
+  const bool encoded = encoding == Encoding::kText
+                           ? google::protobuf::TextFormat::PrintToString(message, &bytes)
+                           : message.SerializeToString(&bytes);
+  if (!encoded) return absl::InternalError("the message is too large to encode");
+  return bytes;
+}
+
+}  // namespace
+
+absl::Status Print(absl::string_view text) {
+  return WriteAndFlush(text, stdout) ? absl::OkStatus() : CannotWrite("standard output");
+}
+
+absl::Status PrintJson(const Message& message, JsonLayout layout) {
+  ASSIGN_OR_RETURN(const std::string json, ToJson(message, layout));
+  return Print(json);
+}
+
+void Tell(absl::string_view message) {
+  std::fprintf(stderr, "stripewise: %s\n", Printable(message).c_str());
+}
+
+absl::StatusOr<Encoding> EncodingOf(absl::string_view path) {
+  const auto ends_with = [path](const char* extension) { return absl::EndsWith(path, extension); };
+  if (ends_with(".json")) return Encoding::kJson;
+  if (ends_with(".txtpb") || ends_with(".textproto")) return Encoding::kText;
+  if (ends_with(".binpb") || ends_with(".pb")) return Encoding::kBinary;
+  return absl::InvalidArgumentError(absl::StrCat("cannot tell the encoding of \"", path,
+                                                 "\"; end it in .json, .txtpb or .binpb"));
+}
+
+absl::Status WriteMessage(const Message& message, Encoding encoding, const std::string& path) {
+  ASSIGN_OR_RETURN(const std::string bytes, Encode(message, encoding));
+  const std::string partial_path = absl::StrCat(path, ".partial-", getpid());
+  std::FILE* const file = std::fopen(partial_path.c_str(), "wbx");
+  if (file == nullptr) return CannotWrite(path);
+
+  absl::Status status;
+  if (!WriteAndFlush(bytes, file) || fsync(fileno(file)) != 0) status = CannotWrite(path);
+  if (std::fclose(file) != 0) status.Update(CannotWrite(path));
+  if (status.ok() && std::rename(partial_path.c_str(), path.c_str()) != 0) {
+    status = CannotWrite(path);
+  }
+  if (!status.ok()) std::remove(partial_path.c_str());
+  return status;
+}
+
+}  // namespace stripewise::cli

@@ -1,0 +1,38 @@
+// Results go to standard output or a file; everything else goes to standard error.
+
+#ifndef STRIPEWISE_CLI_OUTPUT_H_
+#define STRIPEWISE_CLI_OUTPUT_H_
+
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "google/protobuf/message.h"
+
+namespace stripewise::cli {
+
+// Writes to standard output and flushes, so that a full disk is a failure and a pipe sees it now.
+absl::Status Print(absl::string_view text);
+
+enum class JsonLayout { kIndented, kOneLine };
+
+// With the proto's own field names, and with zeros and empty lists written out.
+absl::Status PrintJson(const google::protobuf::Message& message,
+                       JsonLayout layout = JsonLayout::kIndented);
+
+// Writes one printable line to standard error.
+void Tell(absl::string_view message);
+
+enum class Encoding { kJson, kText, kBinary };
+
+// The encoding that a file's extension asks for.
+absl::StatusOr<Encoding> EncodingOf(absl::string_view path);
+
+// Replaces the file in one step: a reader sees the old content or the new, and never a part.
+absl::Status WriteMessage(const google::protobuf::Message& message, Encoding encoding,
+                          const std::string& path);
+
+}  // namespace stripewise::cli
+
+#endif  // STRIPEWISE_CLI_OUTPUT_H_

@@ -1,0 +1,155 @@
+#include "cli/render/advice_report.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/strip.h"
+#include "cli/render/page.h"
+#include "cli/render/quantities.h"
+#include "cli/render/sections.h"
+
+namespace stripewise::cli {
+namespace {
+
+constexpr size_t kFewestFolded = 3;
+constexpr size_t kMostNamesListed = 20;
+
+const char* Qualifier(const v1::ArrayAdvice& advice) {
+  return advice.saturation_is_minimum() ? "at least " : "about ";
+}
+
+void AddLoad(const v1::ArrayAdvice& advice, Page& page) {
+  if (!advice.has_load()) return;
+  const v1::OperatingPoint& load = advice.load();
+  std::string text = Iops(load.iops());
+  if (load.has_latency_seconds()) absl::StrAppend(&text, " at ", Time(load.latency_seconds()));
+  if (advice.saturation().iops() > 0) {
+    absl::StrAppend(&text, ", ", advice.saturation_is_minimum() ? "at most " : "",
+                    Percent(load.iops() / advice.saturation().iops()), " of capacity");
+  }
+  page.Field("now", text);
+  if (!load.source().empty()) page.Field("", absl::StrCat("(", load.source(), ")"));
+}
+
+void AddLimits(const v1::ArrayAdvice& advice, Page& page) {
+  if (!advice.has_saturation()) return;
+  const v1::Saturation& saturation = advice.saturation();
+  page.Field("knee", absl::StrCat(Qualifier(advice), Iops(saturation.knee_iops()), " at ",
+                                  Time(saturation.knee_latency_seconds())));
+  std::string limit = absl::StrCat(Qualifier(advice), Iops(saturation.iops()));
+  if (advice.has_saturation_range_iops()) {
+    absl::StrAppend(&limit, " (", Figure(advice.saturation_range_iops().lower()), " to ",
+                    Figure(advice.saturation_range_iops().upper()), ")");
+  }
+  page.Field("saturates", limit);
+  if (advice.has_load()) AddHeadroom(saturation, advice.saturation_is_minimum(), page);
+  AddBalance(saturation, page);
+}
+
+const char* SeverityLabel(v1::Severity severity) {
+  if (severity == v1::SEVERITY_CRITICAL) return "CRITICAL";
+  return severity == v1::SEVERITY_WARNING ? "warning" : "note";
+}
+
+// "purchase; drives saturate at 1,680 IOPS; +14% space; survives 1 failure"
+std::string Consequences(const v1::Recommendation& change) {
+  std::vector<std::string> parts;
+  if (change.effort() != v1::EFFORT_UNSPECIFIED) {
+    parts.push_back(
+        absl::AsciiStrToLower(absl::StripPrefix(v1::Effort_Name(change.effort()), "EFFORT_")));
+  }
+  parts.push_back(
+      absl::StrCat(Saturates(change.next_bottleneck()), " at ", Iops(change.saturation_iops())));
+  if (change.capacity_ratio() > 0 && std::abs(change.capacity_ratio() - 1) >= 0.005) {
+    parts.push_back(absl::StrCat(PercentChange(change.capacity_ratio() - 1), " space"));
+  }
+  parts.push_back(change.failures_tolerated() == 0
+                      ? "no redundancy"
+                      : absl::StrCat("survives ", Count(change.failures_tolerated(), "failure")));
+  return absl::StrJoin(parts, "; ");
+}
+
+void AddUnknowns(const v1::ArrayAdvice& advice, Page& page) {
+  for (const v1::Unknown& unknown : advice.unknowns()) {
+    page.Field("unknown", unknown.summary());
+    if (!unknown.remedy().empty()) page.Field("  remedy", unknown.remedy());
+  }
+}
+
+void AddArray(const v1::ArrayAdvice& advice, Page& page) {
+  page.Gap();
+  page.Paragraph("", ArrayTitle(advice.name(), advice.scenario().array()), advice.verdict());
+  AddLoad(advice, page);
+  AddLimits(advice, page);
+  AddBounds(advice.bounds(), "IOPS", page);
+
+  if (advice.has_saturation()) page.Gap();
+  for (const v1::Finding& finding : advice.findings()) {
+    page.Field(SeverityLabel(finding.severity()), finding.summary());
+  }
+
+  if (advice.has_saturation()) page.Gap();
+  int rank = 0;
+  for (const v1::Recommendation& change : advice.recommendations()) {
+    page.Paragraph(absl::StrFormat("%3d. ", ++rank), change.summary(),
+                   absl::StrCat("about ", PercentChange(change.gain()), " IOPS"));
+    page.Paragraph("     ", Consequences(change));
+  }
+
+  if (advice.has_saturation()) page.Gap();
+  AddUnknowns(advice, page);
+}
+
+// An idle array with a failed drive still gets an entry of its own.
+bool HasLittleToSay(const v1::ArrayAdvice& advice) {
+  return !advice.has_saturation() &&
+         std::ranges::none_of(advice.findings(), [](const v1::Finding& finding) {
+           return finding.severity() >= v1::SEVERITY_WARNING;
+         });
+}
+
+void AddFolded(const std::vector<const v1::ArrayAdvice*>& arrays, Page& page) {
+  std::vector<std::string> names;
+  for (size_t i = 0; i < std::min(arrays.size(), kMostNamesListed); ++i) {
+    names.push_back(arrays[i]->name());
+  }
+  if (arrays.size() > names.size()) {
+    names.push_back(absl::StrCat("and ", arrays.size() - names.size(), " more"));
+  }
+  page.Gap();
+  page.Paragraph("", absl::StrJoin(names, ", "), arrays.front()->verdict());
+  AddUnknowns(*arrays.front(), page);
+  page.Field("", absl::StrCat("(shown for ", arrays.front()->name(),
+                              "; --array=NAME reports on any other)"));
+}
+
+}  // namespace
+
+std::string AdviceReport(const v1::AdviseResponse& advice) {
+  std::map<std::string, std::vector<const v1::ArrayAdvice*>> folded_by_verdict;
+  for (const v1::ArrayAdvice& array : advice.arrays()) {
+    if (HasLittleToSay(array)) folded_by_verdict[array.verdict()].push_back(&array);
+  }
+  std::erase_if(folded_by_verdict,
+                [](const auto& group) { return group.second.size() < kFewestFolded; });
+
+  Page page;
+  if (advice.arrays().empty()) page.Paragraph("", "The input shows no array or drive.");
+  for (const v1::ArrayAdvice& array : advice.arrays()) {
+    if (!HasLittleToSay(array) || !folded_by_verdict.contains(array.verdict())) {
+      AddArray(array, page);
+    }
+  }
+  for (const auto& [verdict, arrays] : folded_by_verdict) AddFolded(arrays, page);
+  return page.text();
+}
+
+}  // namespace stripewise::cli

@@ -1,0 +1,37 @@
+// The parts that several reports share.
+
+#ifndef STRIPEWISE_CLI_RENDER_SECTIONS_H_
+#define STRIPEWISE_CLI_RENDER_SECTIONS_H_
+
+#include <string>
+
+#include "absl/strings/string_view.h"
+#include "cli/render/page.h"
+#include "stripewise/v1/array.pb.h"
+#include "stripewise/v1/network.pb.h"
+#include "stripewise/v1/prediction.pb.h"
+
+namespace stripewise::cli {
+
+// "md0  RAID5, 8 x HDD, 512 KiB stripe unit", without whatever is not known.
+std::string ArrayTitle(absl::string_view name, const v1::Array& array);
+
+// "drives" or "controller".
+std::string ComponentName(v1::Component component);
+
+// "drives saturate" or "controller saturates".
+std::string Saturates(v1::Component component);
+
+// The room left before the knee and before saturation. `is_minimum` is as in ArrayAdvice.
+void AddHeadroom(const v1::Saturation& saturation, bool is_minimum, Page& page);
+
+// The controller against the drives.
+void AddBalance(const v1::Saturation& saturation, Page& page);
+
+// `rate_unit` is "IOPS" or "a second".
+void AddBounds(const google::protobuf::RepeatedPtrField<v1::Bound>& bounds,
+               absl::string_view rate_unit, Page& page);
+
+}  // namespace stripewise::cli
+
+#endif  // STRIPEWISE_CLI_RENDER_SECTIONS_H_

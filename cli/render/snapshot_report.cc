@@ -1,0 +1,80 @@
+#include "cli/render/snapshot_report.h"
+
+#include <string>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/strip.h"
+#include "cli/render/page.h"
+#include "cli/render/quantities.h"
+#include "cli/render/sections.h"
+
+namespace stripewise::cli {
+namespace {
+
+constexpr char kNotMeasured[] = "-";
+
+void AppendMember(std::string* list, const v1::Member& member) {
+  list->append(member.name());
+  if (member.role() == v1::Member::ROLE_UNSPECIFIED || member.role() == v1::Member::ROLE_ACTIVE) {
+    return;
+  }
+  const std::string& role = v1::Member::Role_Name(member.role());
+  absl::StrAppend(list, " (", absl::AsciiStrToLower(absl::StripPrefix(role, "ROLE_")), ")");
+}
+
+void AddDevices(const v1::Snapshot& snapshot, Page& page) {
+  std::vector<Page::Row> rows = {
+      {"device", "samples", "reads/s", "read time", "writes/s", "write time", "busy"}};
+  for (const v1::Device& device : snapshot.devices()) {
+    if (device.samples().empty()) continue;
+    const v1::Sample& last = *device.samples().rbegin();
+    rows.push_back(
+        {device.name(), absl::StrCat(device.samples_size()), Figure(last.reads_per_second()),
+         last.has_read_latency_seconds() ? Time(last.read_latency_seconds()) : kNotMeasured,
+         Figure(last.writes_per_second()),
+         last.has_write_latency_seconds() ? Time(last.write_latency_seconds()) : kNotMeasured,
+         last.has_busy_fraction() ? Percent(last.busy_fraction()) : kNotMeasured});
+  }
+  if (rows.size() == 1) return;
+  page.Gap();
+  page.Paragraph("", "Devices, in their last sample");
+  page.Table(rows);
+}
+
+void AddRuns(const v1::Snapshot& snapshot, Page& page) {
+  if (snapshot.runs().empty()) return;
+  std::vector<Page::Row> rows = {{"run", "reads", "size", "depth", "IOPS", "latency"}};
+  for (const v1::Run& run : snapshot.runs()) {
+    rows.push_back({run.name(), Percent(run.read_fraction()), Bytes(run.request_bytes()),
+                    run.outstanding() > 0 ? absl::StrCat(run.outstanding()) : kNotMeasured,
+                    Figure(run.iops()),
+                    run.has_latency_seconds() ? Time(run.latency_seconds()) : kNotMeasured});
+  }
+  page.Gap();
+  page.Paragraph("", "Benchmark runs");
+  page.Table(rows);
+}
+
+}  // namespace
+
+std::string SnapshotReport(const v1::Snapshot& snapshot) {
+  Page page;
+  page.Paragraph("", absl::StrCat(Count(snapshot.arrays_size(), "array"), ", ",
+                                  Count(snapshot.devices_size(), "device"), ", ",
+                                  Count(snapshot.runs_size(), "run")));
+  page.Gap();
+  for (const v1::Array& array : snapshot.arrays()) {
+    page.Paragraph("", ArrayTitle(array.name(), array));
+    if (!array.members().empty()) {
+      page.Field("members", absl::StrJoin(array.members(), ", ", AppendMember));
+    }
+  }
+  AddDevices(snapshot, page);
+  AddRuns(snapshot, page);
+  return page.text();
+}
+
+}  // namespace stripewise::cli

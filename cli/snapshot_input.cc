@@ -1,0 +1,76 @@
+#include "cli/snapshot_input.h"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
+#include "cli/output.h"
+#include "cli/render/quantities.h"
+#include "collectors/collect.h"
+#include "collectors/live.h"
+#include "collectors/units.h"
+
+namespace stripewise::cli {
+namespace {
+
+constexpr Flag kLive = {"--live", nullptr, "Sample this host, read-only"};
+constexpr Flag kDuration = {"--duration", "TIME", "How long --live samples (default 3s)"};
+constexpr Flag kRoot = {"--root", "FOLDER", "Where --live finds proc/ and sys/"};
+
+constexpr double kShortestSeconds = 0.1;
+constexpr double kLongestSeconds = 24 * 3600;
+constexpr double kMostIntervals = 600;
+
+// One sample a second, or longer samples where those would be too many.
+absl::Status SetDuration(const std::string& text, collectors::LiveOptions& options) {
+  ASSIGN_OR_RETURN(const double seconds, collectors::ParseSeconds(text));
+  if (seconds < kShortestSeconds || seconds > kLongestSeconds) {
+    return absl::InvalidArgumentError("give a time from 100ms to 24h");
+  }
+  options.intervals = static_cast<int>(std::clamp(std::round(seconds), 1.0, kMostIntervals));
+  options.interval_seconds = seconds / options.intervals;
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::Snapshot> SampleThisHost(const Arguments& arguments) {
+  if (!arguments.operands.empty()) {
+    return absl::InvalidArgumentError("give files or --live, not both");
+  }
+  collectors::LiveOptions options;
+  if (arguments.Has(kRoot)) options.root = arguments.Value(kRoot);
+  if (arguments.Has(kDuration)) {
+    RETURN_IF_ERROR(Blame(kDuration.name, SetDuration(arguments.Value(kDuration), options)));
+  }
+  Tell(absl::StrCat("sampling for ", Time(options.intervals * options.interval_seconds)));
+  return collectors::CollectLive(options);
+}
+
+absl::StatusOr<v1::Snapshot> ReadFiles(const Arguments& arguments) {
+  for (const Flag& flag : {kDuration, kRoot}) {
+    if (arguments.Has(flag)) {
+      return absl::InvalidArgumentError(absl::StrCat(flag.name, " needs --live"));
+    }
+  }
+  if (arguments.operands.empty()) {
+    return absl::InvalidArgumentError("name files or folders of statistics, or give --live");
+  }
+  return collectors::CollectPaths(arguments.operands);
+}
+
+}  // namespace
+
+void AddSnapshotFlags(std::vector<Flag>& flags) {
+  flags.insert(flags.end(), {kLive, kDuration, kRoot});
+}
+
+absl::StatusOr<v1::Snapshot> ReadSnapshot(const Arguments& arguments) {
+  ASSIGN_OR_RETURN(v1::Snapshot snapshot,
+                   arguments.Has(kLive) ? SampleThisHost(arguments) : ReadFiles(arguments));
+  for (const std::string& warning : snapshot.warnings()) Tell(absl::StrCat("warning: ", warning));
+  return snapshot;
+}
+
+}  // namespace stripewise::cli

@@ -1,0 +1,78 @@
+#include <string>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
+#include "base/status_macros.h"
+#include "cli/backend.h"
+#include "cli/output.h"
+#include "cli/render/solution_report.h"
+#include "cli/verbs/verbs.h"
+#include "collectors/message_file.h"
+#include "collectors/text_decoder.h"
+
+namespace stripewise::cli {
+namespace {
+
+constexpr Flag kMethod = {"--method", "NAME", "How to solve it (default auto)"};
+
+// `place` is the file, or the file and line, that `bytes` came from.
+absl::StatusOr<v1::SolveResponse> Solve(const Arguments& arguments, const Backend& backend,
+                                        const std::string& place, absl::string_view bytes) {
+  v1::SolveRequest request;
+  request.set_method(collectors::ToUtf8(arguments.Value(kMethod)));
+  RETURN_IF_ERROR(
+      collectors::ParseMessage(place, {bytes.data(), bytes.size()}, *request.mutable_network()));
+  absl::StatusOr<v1::SolveResponse> solution = backend.Solve(request);
+  RETURN_IF_ERROR(Blame(place, solution.status()));
+  return solution;
+}
+
+// Stops at the first bad line, so that the nth result is always that of the nth network.
+absl::Status SolveEachLine(const Arguments& arguments, const Backend& backend,
+                           const std::string& path, const std::string& bytes) {
+  ASSIGN_OR_RETURN(const std::string text, collectors::DecodeText(path, bytes));
+  if (absl::StripAsciiWhitespace(text).empty()) {
+    return absl::InvalidArgumentError(absl::StrCat(path, ": empty; give one network a line"));
+  }
+  int number = 0;
+  for (const absl::string_view line : absl::StrSplit(text, '\n')) {
+    const std::string place = absl::StrCat(path, ":", ++number);
+    if (absl::StripAsciiWhitespace(line).empty()) continue;
+    const absl::StatusOr<v1::SolveResponse> solution = Solve(arguments, backend, place, line);
+    if (!solution.ok()) {
+      // The parser saw a file of one line, and its "line 1" would read as a column.
+      return {solution.status().code(),
+              absl::StrReplaceAll(solution.status().message(), {{place + ":1:", place + ":"}})};
+    }
+    RETURN_IF_ERROR(arguments.format == Format::kJson ? PrintJson(*solution, JsonLayout::kOneLine)
+                                                      : Print(SolutionLine(*solution)));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Run(const Arguments& arguments) {
+  if (arguments.operands.size() != 1) return absl::InvalidArgumentError("give one network file");
+  const std::string& path = arguments.operands.front();
+  ASSIGN_OR_RETURN(const Backend backend, Backend::Choose(arguments));
+  ASSIGN_OR_RETURN(const std::string bytes, collectors::ReadFile(path));
+  if (absl::EndsWith(path, ".jsonl")) return SolveEachLine(arguments, backend, path, bytes);
+
+  ASSIGN_OR_RETURN(const v1::SolveResponse solution, Solve(arguments, backend, path, bytes));
+  return arguments.format == Format::kJson ? PrintJson(solution) : Print(SolutionReport(solution));
+}
+
+}  // namespace
+
+Verb SolveVerb() {
+  return {.name = "solve",
+          .summary = "Solve a queueing network",
+          .operand_name = "NETWORK",
+          .operand_help = "A Network file; a .jsonl holds one a line",
+          .flags = {kMethod, kServerFlag},
+          .run = Run};
+}
+
+}  // namespace stripewise::cli
