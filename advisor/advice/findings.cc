@@ -1,0 +1,108 @@
+#include "advisor/advice/findings.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "advisor/advice/slow_members.h"
+#include "advisor/advice/wording.h"
+
+namespace stripewise::advice {
+namespace {
+
+using FindingList = std::vector<v1::Finding>;
+
+void Add(FindingList& findings, v1::Severity severity, const std::string& summary,
+         const std::vector<std::string>& devices = {}) {
+  v1::Finding& finding = findings.emplace_back();
+  finding.set_severity(severity);
+  finding.set_summary(summary);
+  finding.mutable_devices()->Add(devices.begin(), devices.end());
+}
+
+void AddState(const v1::Array& array, FindingList& findings) {
+  std::vector<std::string> failed;
+  for (const v1::Member& member : array.members()) {
+    if (member.role() == v1::Member::ROLE_FAILED) failed.push_back(member.name());
+  }
+  if (array.failed_drive_count() > 0) {
+    Add(findings, v1::SEVERITY_CRITICAL,
+        absl::StrCat("The array is degraded: ", array.failed_drive_count(), " of ",
+                     array.drive_count(), " drives out of service."),
+        failed);
+  } else if (!failed.empty()) {
+    Add(findings, v1::SEVERITY_WARNING,
+        absl::StrCat(List(failed), " failed; the array is complete without."), failed);
+  }
+  if (array.maintenance() != v1::MAINTENANCE_UNSPECIFIED &&
+      array.maintenance() != v1::MAINTENANCE_QUEUED) {
+    Add(findings, v1::SEVERITY_WARNING,
+        "A rebuild, scrub or reshape is running, and its I/O is in the drives' counters. Measure "
+        "again when it ends.");
+  }
+}
+
+void AddHeadroom(const calibration::Estimate& estimate, double iops,
+                 const v1::Saturation& saturation, FindingList& findings) {
+  const double used = iops / saturation.iops();
+  if (estimate.is_minimum) {
+    Add(findings, v1::SEVERITY_INFO,
+        absl::StrCat("It delivers at least ", Rounded(saturation.iops()),
+                     " IOPS of this mix, and may deliver far more."));
+  } else if (used >= 0.9) {
+    Add(findings, v1::SEVERITY_CRITICAL,
+        used > 1.05 ? absl::StrCat("The load is ", Percent(used - 1),
+                                   " beyond the predicted saturation rate.")
+                    : "The load is at saturation: more requests would only wait longer.");
+  } else if (iops > 1.05 * saturation.knee_iops()) {
+    Add(findings, v1::SEVERITY_WARNING,
+        absl::StrCat("The load is ", Percent(iops / saturation.knee_iops() - 1),
+                     " past the knee, where latency starts to grow faster than throughput."));
+  } else if (iops > 0.95 * saturation.knee_iops()) {
+    Add(findings, v1::SEVERITY_INFO,
+        "The load is at the knee: from here, latency grows faster than throughput.");
+  } else {
+    Add(findings, v1::SEVERITY_INFO,
+        absl::StrCat("The load can grow by about ", Rounded(saturation.knee_headroom_iops()),
+                     " IOPS before the knee."));
+  }
+  if (!estimate.is_minimum && estimate.peak_iops > 1.25 * iops &&
+      estimate.peak_iops > saturation.knee_iops()) {
+    Add(findings, v1::SEVERITY_WARNING,
+        absl::StrCat("The busiest interval, at ", Rounded(estimate.peak_iops),
+                     " IOPS, is past the knee."));
+  }
+}
+
+void AddController(const v1::Saturation& saturation, FindingList& findings) {
+  if (saturation.forgone_iops() == 0) return;
+  Add(findings, v1::SEVERITY_WARNING,
+      absl::StrCat("The controller keeps only ", Rounded(saturation.balanced_drive_count()),
+                   " drives busy, which forgoes ",
+                   Percent(saturation.forgone_iops() / saturation.drives_iops()),
+                   " of their throughput. Its budget is ",
+                   Time(saturation.controller_budget_seconds()), " a request."));
+}
+
+}  // namespace
+
+std::vector<v1::Finding> Findings(const calibration::Estimate& estimate,
+                                  const v1::Saturation* saturation) {
+  FindingList findings;
+  AddState(estimate.scenario.array(), findings);
+  if (saturation != nullptr) {
+    if (const SlowMembers slow = FindSlowMembers(estimate.scenario.array()); !slow.names.empty()) {
+      const bool one = slow.names.size() == 1;
+      Add(findings, v1::SEVERITY_WARNING,
+          absl::StrCat(List(slow.names), one ? " takes " : " take ", Percent(slow.excess),
+                       " longer than ", one ? "its" : "their",
+                       " peers, and the slowest drive sets the array's limit."),
+          slow.names);
+    }
+    AddController(*saturation, findings);
+    if (estimate.load) AddHeadroom(estimate, estimate.load->iops(), *saturation, findings);
+  }
+  std::ranges::stable_sort(findings, std::greater(), &v1::Finding::severity);
+  return findings;
+}
+
+}  // namespace stripewise::advice

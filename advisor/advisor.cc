@@ -1,0 +1,46 @@
+#include "advisor/advisor.h"
+
+#include <algorithm>
+
+#include "advisor/advice/array_advice.h"
+#include "advisor/calibration/topology.h"
+#include "advisor/messages/array_messages.h"
+#include "advisor/messages/network_messages.h"
+#include "advisor/messages/prediction_messages.h"
+#include "advisor/messages/validation.h"
+#include "advisor/queueing/solve.h"
+#include "base/status_macros.h"
+
+namespace stripewise {
+
+absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request) {
+  RETURN_IF_ERROR(messages::CheckFields(request));
+  RETURN_IF_ERROR(messages::CheckArray(request.stated(), "stated"));
+  RETURN_IF_ERROR(calibration::CheckSnapshot(request.snapshot()));
+  ASSIGN_OR_RETURN(const auto targets,
+                   calibration::FindTargets(request.snapshot(), request.stated()));
+  v1::AdviseResponse response;
+  for (const calibration::Target& target : targets) {
+    ASSIGN_OR_RETURN(*response.add_arrays(),
+                     advice::AdviseOn(target, request.allow_less_fault_tolerance()));
+  }
+  std::stable_partition(response.mutable_arrays()->begin(), response.mutable_arrays()->end(),
+                        [](const v1::ArrayAdvice& advice) { return advice.has_saturation(); });
+  return response;
+}
+
+absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request) {
+  RETURN_IF_ERROR(messages::CheckFields(request));
+  ASSIGN_OR_RETURN(const messages::Scenario scenario, messages::ToScenario(request.scenario()));
+  return messages::PredictionFor(scenario);
+}
+
+absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request) {
+  RETURN_IF_ERROR(messages::CheckFields(request));
+  ASSIGN_OR_RETURN(const queueing::Network network, messages::ToNetwork(request.network()));
+  ASSIGN_OR_RETURN(const queueing::Solution solution,
+                   queueing::Solve(network, request.method().empty() ? "auto" : request.method()));
+  return messages::ToMessage(network, solution);
+}
+
+}  // namespace stripewise

@@ -1,0 +1,35 @@
+// Sums of samples, and what they say about the queue at a device.
+
+#ifndef STRIPEWISE_ADVISOR_CALIBRATION_ACTIVITY_H_
+#define STRIPEWISE_ADVISOR_CALIBRATION_ACTIVITY_H_
+
+#include <optional>
+
+#include "stripewise/v1/snapshot.pb.h"
+
+namespace stripewise::calibration {
+
+// A device serving I/Os at one queue length.
+struct ServicePoint {
+  double queue = 1;    // I/Os at the device while it is busy.
+  double service = 0;  // Busy time for each I/O.
+  double weight = 1;   // About how many I/Os were seen.
+};
+
+double Iops(const v1::Sample& sample);
+double Duration(const v1::Sample& sample);
+std::optional<double> MeanLatency(const v1::Sample& sample);
+std::optional<double> MeanBytes(const v1::Sample& sample);
+
+// Whether the sample shows a load, rather than the trickle that an idle system makes.
+bool IsLoaded(const v1::Sample& sample);
+
+// One sample for all of the device's intervals.
+v1::Sample MeanSample(const v1::Device& device);
+
+// Absent when the device was not timed.
+std::optional<ServicePoint> ServicePointOf(const v1::Sample& sample);
+
+}  // namespace stripewise::calibration
+
+#endif  // STRIPEWISE_ADVISOR_CALIBRATION_ACTIVITY_H_

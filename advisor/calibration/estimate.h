@@ -1,0 +1,32 @@
+// From one target's measurements to a scenario that the array model can solve.
+
+#ifndef STRIPEWISE_ADVISOR_CALIBRATION_ESTIMATE_H_
+#define STRIPEWISE_ADVISOR_CALIBRATION_ESTIMATE_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "advisor/calibration/topology.h"
+#include "stripewise/v1/advice.pb.h"
+
+namespace stripewise::calibration {
+
+struct Estimate {
+  v1::Scenario scenario;
+  // Why the scenario cannot be solved, in a few words. Empty when it can.
+  std::string obstacle{};
+  std::optional<v1::OperatingPoint> load{};
+  double peak_iops = 0;
+  bool level_known = true;
+  bool is_minimum = false;
+  // The saturation rate is probably within this factor. 1 when the drives were stated.
+  double uncertainty_factor = 1;
+  std::vector<v1::Unknown> unknowns{};
+};
+
+Estimate EstimateScenario(const Target& target);
+
+}  // namespace stripewise::calibration
+
+#endif  // STRIPEWISE_ADVISOR_CALIBRATION_ESTIMATE_H_
