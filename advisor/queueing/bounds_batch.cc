@@ -13,7 +13,7 @@ namespace stripewise::queueing::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Division is the slow step, so each balanced bound is put over one denominator.
+// Division is the slow step, so each pair of bounds shares one: 1/a = b/(ab) and 1/b = a/(ab).
 template <class Tag>
 HWY_INLINE void BoundLanes(Tag tag, const CandidateColumns& in, const ThroughputColumns& out,
                            size_t at) {
@@ -25,22 +25,27 @@ HWY_INLINE void BoundLanes(Tag tag, const CandidateColumns& in, const Throughput
   const auto think = hn::LoadU(tag, &in.think[at]);
   const auto one = hn::Set(tag, 1.0);
 
-  const auto ceiling = hn::Div(one, bottleneck);
   const auto unloaded_cycle = hn::Add(think, unloaded);
-  hn::StoreU(hn::Div(jobs, hn::MulAdd(jobs, unloaded, think)), tag, &out.asymptotic_lower[at]);
-  hn::StoreU(hn::Min(hn::Div(jobs, unloaded_cycle), ceiling), tag, &out.asymptotic_upper[at]);
+  const auto queued_cycle = hn::MulAdd(jobs, unloaded, think);
+  const auto both_cycles = hn::Mul(unloaded_cycle, queued_cycle);
+  const auto inverse = hn::Div(one, hn::Mul(both_cycles, bottleneck));
+  const auto ceiling = hn::Mul(inverse, both_cycles);
+  const auto jobs_over_cycles = hn::Mul(hn::Mul(jobs, bottleneck), inverse);
+  hn::StoreU(hn::Mul(jobs_over_cycles, unloaded_cycle), tag, &out.asymptotic_lower[at]);
+  hn::StoreU(hn::Min(hn::Mul(jobs_over_cycles, queued_cycle), ceiling), tag,
+             &out.asymptotic_upper[at]);
 
   const auto others = hn::Sub(jobs, one);
   const auto full_queue = hn::Mul(others, bottleneck);
   const auto longest = hn::Add(unloaded, full_queue);
   const auto longest_cycle = hn::Add(longest, think);
-  const auto slow = hn::MulAdd(unloaded_cycle, longest_cycle, hn::Mul(full_queue, longest));
-  hn::StoreU(hn::Div(hn::Mul(jobs, longest_cycle), slow), tag, &out.balanced_lower[at]);
-
   const auto shortest_cycle = hn::Add(sum, think);
+  const auto slow = hn::MulAdd(unloaded_cycle, longest_cycle, hn::Mul(full_queue, longest));
   const auto fast =
       hn::MulAdd(shortest_cycle, shortest_cycle, hn::Mul(hn::Mul(others, average), sum));
-  hn::StoreU(hn::Min(hn::Div(hn::Mul(jobs, shortest_cycle), fast), ceiling), tag,
+  const auto jobs_over_both = hn::Div(jobs, hn::Mul(slow, fast));
+  hn::StoreU(hn::Mul(jobs_over_both, hn::Mul(longest_cycle, fast)), tag, &out.balanced_lower[at]);
+  hn::StoreU(hn::Min(hn::Mul(jobs_over_both, hn::Mul(shortest_cycle, slow)), ceiling), tag,
              &out.balanced_upper[at]);
 }
 

@@ -60,12 +60,12 @@ TEST(Predict, OverloadIsAResult) {
 }
 
 TEST(Predict, PlainDrivesMatchTheBalancedProductForm) {
-  // K equal exponential queues with N jobs deliver N / (s (N + K - 1)).
+  // K equal exponential queues with N jobs deliver N K / (s (N + K - 1)).
   const auto response =
       PredictText("level: RAID_LEVEL_RAID5 drive_count: 8 drive { service_seconds: 0.01 }",
                   "outstanding: 16")
           .value();
-  EXPECT_NEAR(response.iops(), 16 / (0.01 * 23), 1e-6);
+  EXPECT_NEAR(response.iops(), 16 * 8 / (0.01 * 23), 1e-6);
   EXPECT_FALSE(response.saturation().has_controller_iops());
   ASSERT_GE(response.bounds_size(), 2);
   for (const v1::Bound& bound : response.bounds()) {
