@@ -137,8 +137,7 @@ class Collector {
     const std::string day = lone_readings_[0].time.day;
     if (std::ranges::all_of(lone_readings_,
                             [&](const auto& each) { return each.time.day == day; })) {
-      std::ranges::stable_sort(lone_readings_, {},
-                               [](const auto& each) { return each.time.seconds; });
+      std::ranges::sort(lone_readings_, {}, [](const auto& each) { return each.time.seconds; });
     }
     std::string text;
     for (const LoneReading& reading : lone_readings_) text += Concat(reading.text, "\n");

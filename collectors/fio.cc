@@ -51,6 +51,12 @@ bool Supersedes(const FioReport& later, const FioReport& earlier) {
   return std::abs(start(later) - start(earlier)) < 2;  // Both figures may be in whole seconds.
 }
 
+bool UseOneFile(const Jobs& jobs) {
+  const std::string_view file = jobs[0].Option("filename");
+  const auto uses_it = [file](const FioJob& job) { return job.Option("filename") == file; };
+  return !file.empty() && !Contains(file, ":") && std::ranges::all_of(jobs, uses_it);
+}
+
 class Reader {
  public:
   explicit Reader(const Source& source) : source_(source) {}
@@ -164,8 +170,10 @@ class Reader {
                 const std::vector<FioDisk>& disks) {
     FioTopology topology = FindTopology(disks);
     const std::vector<Jobs> groups = GroupJobs(report, jobs);
+    // Client mode does not say how devices stack, but a single file is on the first of them.
+    if (topology.tops.size() > 1 && UseOneFile(jobs)) topology.tops.resize(1);
     if (topology.tops.size() > 1) {
-      Warn(report.line, "the jobs used several unrelated devices, so the runs name no target");
+      Warn(report.line, "the jobs used several devices, so the runs name no target");
     }
     if (groups.size() > 1 && !disks.empty()) {
       Warn(report.line,

@@ -16,9 +16,10 @@ class Parser {
  public:
   FioReport Report(element root) {
     FioReport report;
-    report.unix_seconds = Optional(root, "timestamp");
-    if (const auto milliseconds = Optional(root, "timestamp_ms")) {
-      report.unix_seconds = *milliseconds / 1000;
+    for (const double seconds : {Optional(root, "timestamp").value_or(0),
+                                 Optional(root, "timestamp_ms").value_or(0) / 1000}) {
+      // Outside the years 2001 to 2286, the figure is in another unit or the clock was not set.
+      if (seconds >= 1e9 && seconds < 1e10) report.unix_seconds = seconds;
     }
     for (const std::string_view key : {"jobs", "client_stats"}) {
       for (const element entry : List(root, key)) {
@@ -126,7 +127,7 @@ class Parser {
     for (const auto& [name, value] : Pairs(parent, key)) {
       std::string_view text;
       job.options[std::string(name)] =
-          value.get(text) == simdjson::SUCCESS ? std::string(text) : simdjson::minify(value);
+          value.get(text) == simdjson::SUCCESS ? std::string(Trim(text)) : simdjson::minify(value);
     }
   }
 

@@ -27,7 +27,7 @@ bool IsSet(std::string_view value) {
 bool IsSynchronous(const FioJob& job) {
   constexpr auto kEngines = std::to_array<std::string_view>(
       {"", "sync", "psync", "vsync", "pvsync", "pvsync2", "mmap", "splice", "libpmem", "dev-dax"});
-  return std::ranges::find(kEngines, job.Option("ioengine")) != kEngines.end();
+  return std::ranges::find(kEngines, Lower(job.Option("ioengine"))) != kEngines.end();
 }
 
 bool IsBuffered(const FioJob& job) {
@@ -42,8 +42,12 @@ bool IsThrottled(const FioJob& job) {
 
 v1::Pattern PatternOf(const FioJob& job) {
   if (job.options.empty()) return v1::PATTERN_UNSPECIFIED;
-  return job.Option("rw", "readwrite").starts_with("rand") ? v1::PATTERN_RANDOM
-                                                           : v1::PATTERN_SEQUENTIAL;
+  const std::string mode = Lower(job.Option("rw", "readwrite"));
+  if (mode.starts_with("rand")) return v1::PATTERN_RANDOM;
+  // A suffix such as ":4k" skips ahead, which is neither pattern.
+  const bool sequential =
+      mode.empty() || mode == "read" || mode == "write" || mode == "rw" || mode == "readwrite";
+  return sequential ? v1::PATTERN_SEQUENTIAL : v1::PATTERN_UNSPECIFIED;
 }
 
 // With fio's default kb_base, "1G" and "1GB" are binary but "1Gi" and "1GiB" are decimal.
@@ -171,10 +175,9 @@ v1::Run SumJobs(std::span<const FioJob> jobs, std::vector<std::string>& doubts) 
     return std::ranges::all_of(
         jobs, [&](const FioJob& job) { return property(job) == property(jobs[0]); });
   };
-  if (shared_by_all(PatternOf)) {
-    run.set_pattern(PatternOf(jobs[0]));
-  } else {
-    doubts.emplace_back("random and sequential jobs ran together, so the pattern is unspecified");
+  if (shared_by_all(PatternOf)) run.set_pattern(PatternOf(jobs[0]));
+  if (run.pattern() == v1::PATTERN_UNSPECIFIED && !jobs[0].options.empty()) {
+    doubts.emplace_back("neither all random nor all sequential, so the pattern is unspecified");
   }
   // Without a file name, each job works in a file of its own.
   const auto file = [](const FioJob& job) { return job.Option("filename"); };

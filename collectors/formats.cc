@@ -73,8 +73,14 @@ absl::StatusOr<v1::Snapshot> ReadContent(std::string_view name, std::string_view
   const Source source{.name = name, .text = *text};
   if (Trim(source.text).empty())
     return source.Unusable(0, "empty; check the command that wrote it");
-  if (IsTextSnapshot(source.text)) return ReadSnapshot(source);
-  return ReadToolOutput(source);
+  absl::StatusOr<v1::Snapshot> snapshot =
+      IsTextSnapshot(source.text) ? ReadSnapshot(source) : ReadToolOutput(source);
+  if (snapshot.ok() && HasLegacyEncoding(bytes)) {
+    snapshot->add_warnings(source.At(0,
+                                     "not UTF-8, so read as Latin-1; the figures are sound, but "
+                                     "other scripts in names are garbled"));
+  }
+  return snapshot;
 }
 
 }  // namespace

@@ -177,7 +177,13 @@ class Reader {
     const bool since_boot = std::exchange(next_is_since_boot_, false);
     if (since_boot) first_reports_.Add(report_.line);
     IostatSeries& series = since_boot ? since_boot_ : intervals_;
-    for (const auto& [name, row] : report_.rows) series.Add(name, row);
+    for (const auto& [name, row] : report_.rows) {
+      if (!series.Add(name, row)) {
+        return source_.Fault(
+            report_.line,
+            Concat(name, " is twice in one report; keep every header line, or ", kCaptureAgain));
+      }
+    }
     series.EndReport(report_.time ? report_.time->UnixSeconds() : std::nullopt,
                      since_boot ? std::nullopt : SecondsBetween(previous_time_, report_.time));
     has_intervals_ = has_intervals_ || !since_boot;

@@ -4,7 +4,7 @@
 
 namespace stripewise::collectors {
 
-void IostatSeries::Add(std::string_view device, const IostatRow& row) {
+bool IostatSeries::Add(std::string_view device, const IostatRow& row) {
   auto found = index_.find(device);
   if (found == index_.end()) {
     found = index_.emplace(device, snapshot_.devices_size()).first;
@@ -12,8 +12,12 @@ void IostatSeries::Add(std::string_view device, const IostatRow& row) {
     added.set_name(found->first);
     for (const Interval& interval : intervals_) AddSample(row.Idle(), interval, added);
     rows_.emplace_back();
+    listed_.push_back(false);
   }
+  if (listed_[found->second]) return false;
+  listed_[found->second] = true;
   rows_[found->second] = row;
+  return true;
 }
 
 void IostatSeries::EndReport(std::optional<double> end_unix_seconds,
@@ -22,6 +26,7 @@ void IostatSeries::EndReport(std::optional<double> end_unix_seconds,
   for (int device = 0; device < snapshot_.devices_size(); ++device) {
     AddSample(rows_[device], intervals_.back(), *snapshot_.mutable_devices(device));
     rows_[device] = rows_[device].Idle();
+    listed_[device] = false;
   }
 }
 

@@ -20,7 +20,8 @@ namespace stripewise::collectors {
 // every series has the same length.
 class IostatSeries {
  public:
-  void Add(std::string_view device, const IostatRow& row);
+  // False if the report under way already has the device.
+  bool Add(std::string_view device, const IostatRow& row);
   void EndReport(std::optional<double> end_unix_seconds, std::optional<double> duration_seconds);
 
   v1::Snapshot Finish() && { return std::move(snapshot_); }
@@ -37,6 +38,7 @@ class IostatSeries {
   std::map<std::string, int, std::less<>> index_;
   // Each device's row in the report under way.
   std::vector<IostatRow> rows_;
+  std::vector<bool> listed_;
   std::vector<Interval> intervals_;
 };
 

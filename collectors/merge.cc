@@ -1,6 +1,7 @@
 #include "collectors/merge.h"
 
 #include <algorithm>
+#include <map>
 #include <set>
 #include <string>
 #include <string_view>
@@ -47,14 +48,13 @@ bool AllTimed(const Samples& samples) {
 // Sorts by time, and drops each sample that mostly overlaps the one before. False if it drops any
 // but exact repeats.
 bool OrderByTime(Samples& samples) {
-  std::stable_sort(samples.pointer_begin(), samples.pointer_end(),
-                   [](const v1::Sample* left, const v1::Sample* right) {
-                     return left->end_unix_seconds() < right->end_unix_seconds();
-                   });
+  std::multimap<double, v1::Sample*> by_time;
+  for (v1::Sample& sample : samples) by_time.emplace(sample.end_unix_seconds(), &sample);
   bool only_repeats = true;
   Samples kept;
-  for (v1::Sample& sample : samples) {
-    const double middle = sample.end_unix_seconds() - (sample.duration_seconds() / 2);
+  for (const auto& [end, entry] : by_time) {
+    v1::Sample& sample = *entry;
+    const double middle = end - (sample.duration_seconds() / 2);
     if (kept.empty() || middle > kept.rbegin()->end_unix_seconds()) {
       kept.Add(std::move(sample));
     } else if (!SameSample(sample, *kept.rbegin())) {

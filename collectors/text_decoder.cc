@@ -43,6 +43,17 @@ size_t SequenceLength(std::string_view bytes) {
   return overlong || no_character ? 0 : length;
 }
 
+// How many bytes at the start are valid UTF-8.
+size_t ValidLength(std::string_view bytes) {
+  size_t at = 0;
+  while (at < bytes.size()) {
+    const size_t length = ByteAt(bytes, at) < 0x80 ? 1 : SequenceLength(bytes.substr(at));
+    if (length == 0) break;
+    at += length;
+  }
+  return at;
+}
+
 struct WideEncoding {
   size_t unit_bytes;
   bool big_endian;
@@ -124,7 +135,8 @@ bool IsPrompt(std::string_view line) {
 // Finishes the line that starts at `start` and runs to the end of `text`.
 void CleanLastLine(size_t start, std::string& text) {
   if (std::string_view(text).substr(start).starts_with("^C")) text.erase(start, 2);
-  if (IsPrompt(std::string_view(text).substr(start))) text.resize(start);
+  const std::string_view line = Trim(std::string_view(text).substr(start));
+  if (IsPrompt(line) || line.starts_with("```") || line.starts_with("//")) text.resize(start);
 }
 
 bool IsPlain(char c) { return (c >= ' ' && c <= '~') || c == '\t'; }
@@ -171,29 +183,25 @@ absl::StatusOr<std::string> Clean(const Source& source, std::string_view rest) {
 
 }  // namespace
 
+bool HasLegacyEncoding(std::string_view bytes) {
+  return !DetectWideEncoding(bytes) && ValidLength(bytes) < bytes.size();
+}
+
 std::string ToUtf8(std::string_view bytes) {
   std::string text;
-  text.reserve(bytes.size());
-  while (!bytes.empty()) {
-    size_t length = 0;
-    while (length < bytes.size() && ByteAt(bytes, length) < 0x80) ++length;
-    if (length == 0) length = SequenceLength(bytes);
-    if (length == 0) {
-      AppendUtf8(ByteAt(bytes, 0), text);
-      bytes.remove_prefix(1);
-    } else {
-      text += bytes.substr(0, length);
-      bytes.remove_prefix(length);
-    }
+  while (true) {
+    const size_t valid = ValidLength(bytes);
+    text += bytes.substr(0, valid);
+    if (valid == bytes.size()) return text;
+    AppendUtf8(ByteAt(bytes, valid), text);
+    bytes.remove_prefix(valid + 1);
   }
-  return text;
 }
 
 absl::StatusOr<std::string> DecodeText(std::string_view source_name, std::string_view bytes) {
-  const std::optional<WideEncoding> wide = DetectWideEncoding(bytes);
-  // Code pages agree on ASCII, which every number and keyword is in, so a wrong guess at one can
-  // change only a label.
-  return Clean({.name = source_name}, wide ? WideToUtf8(bytes, *wide) : ToUtf8(bytes));
+  const Source source{.name = source_name};
+  if (const auto wide = DetectWideEncoding(bytes)) return Clean(source, WideToUtf8(bytes, *wide));
+  return HasLegacyEncoding(bytes) ? Clean(source, ToUtf8(bytes)) : Clean(source, bytes);
 }
 
 }  // namespace stripewise::collectors

@@ -67,7 +67,7 @@ absl::Status Refuse(std::string_view text, std::string_view reason) {
 // "1,500" is 1.5 to some people and 1500 to others.
 bool HasAmbiguousComma(std::string_view text) {
   const size_t comma = text.find(',');
-  if (comma == std::string_view::npos || comma > 3 || text.starts_with('0')) return false;
+  if (comma > 3 || text.starts_with('0')) return false;  // Also when there is no comma.
   const std::string_view after = text.substr(comma + 1);
   return after.substr(0, after.find_first_not_of("0123456789")).size() == 3;
 }

@@ -43,6 +43,15 @@ TEST(DecodeText, RemovesWhatATerminalAddsAndKeepsLineNumbers) {
   EXPECT_EQ(Decoded("name: \"me@nas # 1\"\n"), "name: \"me@nas # 1\"\n");
 }
 
+TEST(DecodeText, RemovesWhatSurroundsPastedText) {
+  EXPECT_EQ(Decoded("```json\n  // A note.\n{}\n```\n"), "\n\n{}\n\n");
+}
+
+TEST(DecodeText, GuessingACodePageCostsAWarning) {
+  EXPECT_THAT(Collect("arrays { name: 'caf\xE9' }").warnings(), Contains(HasSubstr("Latin-1")));
+  EXPECT_TRUE(Collect("arrays { name: 'café' }").warnings().empty());
+}
+
 TEST(DecodeText, RefusesBinaryData) {
   EXPECT_THAT(Refusal(DecodeText("in", "a\nb\x01z").status()), StartsWith("in:2: binary"));
 }

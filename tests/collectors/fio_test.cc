@@ -99,6 +99,22 @@ TEST(Fio, ReadsTheUnitsOfFio2) {
   EXPECT_TRUE(run.buffered());
 }
 
+TEST(Fio, DoesNotGuessThePattern) {
+  const std::string report = Report(Job(kOptions));
+  EXPECT_EQ(Collect(Replaced(report, "randread", " RandRead")).runs().at(0).pattern(),
+            v1::PATTERN_RANDOM);
+  const v1::Snapshot strided = Collect(Replaced(report, "randread", "read:1m"));
+  EXPECT_EQ(strided.runs().at(0).pattern(), v1::PATTERN_UNSPECIFIED);
+  EXPECT_THAT(strided.warnings(), Contains(HasSubstr("pattern is unspecified")));
+}
+
+TEST(Fio, TakesTheFirstDeviceAsTheTargetOfASingleFile) {
+  const std::string job = Job(Replaced(kOptions, "\"rw\"", R"("filename": "f", "rw")"));
+  const std::string disks = R"({"name": "dm-0", "read_ios": 9, "write_ios": 0},
+                               {"name": "sda", "read_ios": 9, "write_ios": 0})";
+  EXPECT_EQ(Collect(Report(job, disks)).runs().at(0).target(), "dm-0");
+}
+
 TEST(Fio, InfersTheDepthWhenNoOptionsAreRecorded) {
   const v1::Snapshot snapshot = Collect(Report(Job("")));
   EXPECT_EQ(snapshot.runs().at(0).outstanding(), 2);  // 100 a second for 20 ms each.

@@ -117,6 +117,7 @@ TEST(Iostat, NeverMisreadsACaptureThatIsCutShort) {
 }
 
 TEST(Iostat, RefusesWhatItCannotUse) {
+  EXPECT_THAT(Refused(Busy() + Busy().substr(Busy().find("sdb"))), HasSubstr("sdb is twice"));
   EXPECT_THAT(Refused(Replaced(Busy(), "10.00", "nan")), HasSubstr("in:2: r_await is \"nan\""));
   EXPECT_THAT(Refused(Replaced(Busy(), " 8.00", " -8.00")), HasSubstr("in:3: r_await"));
   EXPECT_THAT(Refused(Replaced(Busy(), " 8.00", "")), HasSubstr("in:3: 7 figures under 8"));

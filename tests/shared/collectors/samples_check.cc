@@ -176,13 +176,16 @@ TEST_F(SharedSamples, DiskstatsAgreesWithSysstat) {
   const v1::Snapshot ours =
       Collect("7192.55 0\n" + Text(stem + "1.txt") + "7223.72 0\n" + Text(stem + "2.txt"));
   const v1::Snapshot theirs = Read(stem + "s.expected-iostat-x.txt");
-  // The other devices' rows in that report come from a sysfs tree.
-  const v1::Sample actual = Named(ours.devices(), "sdr").samples().at(0);
-  const v1::Sample expected = Named(theirs.devices(), "sdr").samples().at(0);
-  EXPECT_NEAR(actual.reads_per_second(), expected.reads_per_second(), 0.005);
-  EXPECT_NEAR(actual.write_bytes_per_second(), expected.write_bytes_per_second(), 0.005 * 1024);
-  EXPECT_NEAR(actual.read_latency_seconds(), expected.read_latency_seconds(), 0.005e-3);
-  EXPECT_NEAR(actual.busy_fraction(), expected.busy_fraction(), 0.005e-2);
+  for (const v1::Device& device : theirs.devices()) {
+    SCOPED_TRACE(device.name());
+    const v1::Sample actual = Named(ours.devices(), device.name()).samples().at(0);
+    const v1::Sample expected = device.samples().at(0);
+    EXPECT_NEAR(actual.reads_per_second(), expected.reads_per_second(), 0.005);
+    EXPECT_NEAR(actual.write_bytes_per_second(), expected.write_bytes_per_second(), 0.005 * 1024);
+    EXPECT_NEAR(actual.read_latency_seconds(), expected.read_latency_seconds(), 0.005e-3);
+    EXPECT_NEAR(actual.busy_fraction(), expected.busy_fraction(), 0.005e-2);
+  }
+  EXPECT_EQ(theirs.devices_size(), 5);
 }
 
 TEST_F(SharedSamples, MdstatAgreesWithNodeExporter) {
