@@ -6,13 +6,14 @@
 #include <eigen3/Eigen/LU>
 #include <vector>
 
-// The unknowns are each class's cycle rate y = X / N and each queue's closed jobs Q and spare
-// time g. With R = base + slope * (Q + correction - y R), the equations are
+// The unknowns are each class's cycle rate y = X / N, and each queue's closed jobs Q, spare time g
+// and background residual U0 T0. With R = base + slope * (Q + correction - y R), the equations are
 //
-//   y (Z + sum over k of R) = 1,   Q = sum over c of X R,   g + sum over c of X b = spare,
+//   y (Z + sum over k of R) = 1,        Q = sum over c of X R,
+//   g + sum over c of X b = spare,      U0 T0 = its fixed part + sum over c of X b T0,
 //
 // where b is the demand of spawned work. Each is written as the logarithm of a ratio, and solved
-// for log y, log(1 + Q) and log g, so that no step can leave the region where they mean something.
+// for logarithms (of 1 + Q, as Q may be zero), so that no step can take U0 past 1.
 
 namespace stripewise::queueing {
 namespace {
@@ -27,6 +28,7 @@ constexpr double kTolerance = 1e-12;
 constexpr double kLongestStep = 1.5;
 constexpr double kFirstDamping = 1e-3;
 constexpr double kLeastDamping = 1e-15;
+constexpr double kMostDamping = 1e3;
 // A queue that is still too busy with this share of its spare time left is overloaded.
 constexpr double kOverloaded = 1e-20;
 
@@ -62,6 +64,36 @@ struct Linearization {
   MatrixXd coupling, response;
 };
 
+// Keeps steps within a reach, which shrinks when one undoes the last, and sets the damping that
+// should make the next step half as long as the reach.
+class Pace {
+ public:
+  explicit Pace(double damping) : damping_(damping) {}
+
+  double damping() const { return damping_; }
+
+  // How much of the proposed step to take.
+  double Fraction(const VectorXd& class_changes, const VectorXd& queue_changes) {
+    const double length =
+        std::max(class_changes.lpNorm<Eigen::Infinity>(), queue_changes.lpNorm<Eigen::Infinity>());
+    const bool reversed = last_changes_.size() > 0 && last_changes_.dot(queue_changes) < 0;
+    if (!reversed) {
+      reach_ = std::min(1.2 * reach_, kLongestStep);
+    } else if (length > reach_ / 4) {
+      reach_ = std::max(reach_ / 2, kLongestStep / 100);
+    }
+    last_changes_ = queue_changes;
+    damping_ = std::clamp(damping_ * std::clamp(2 * length / reach_, 0.01, 10.0), kLeastDamping,
+                          kMostDamping);
+    return std::min(1.0, reach_ / length);
+  }
+
+ private:
+  double damping_;
+  double reach_ = kLongestStep;
+  VectorXd last_changes_;
+};
+
 class Solver {
  public:
   Solver(const QueueModel& model, const ClosedLoad& load)
@@ -75,12 +107,12 @@ class Solver {
 
   FixedPoint Solve(const FixedPoint* start) {
     point_ = start != nullptr ? *start : FirstGuess();
-    double damping = start != nullptr ? kLeastDamping : kFirstDamping;
+    Pace pace(start != nullptr ? kLeastDamping : kFirstDamping);
     bool was_close = false;
     for (int step = 0;; ++step) {
-      Linearize(damping);
+      Linearize(pace.damping());
       // One more step after the tolerance is met takes the error down to rounding.
-      const bool close = error_ <= kTolerance;
+      const bool close = error_ <= kTolerance && linear_.imbalance.allFinite();
       point_.state.converged = close;
       if ((close && was_close) || step == kMostSteps) break;
       was_close = close;
@@ -88,11 +120,7 @@ class Solver {
       const VectorXd class_changes = linear_.ClassChanges();
       const VectorXd queue_changes = linear_.drift + linear_.response.transpose() * class_changes;
       if (!class_changes.allFinite() || !queue_changes.allFinite()) break;
-      const double length = std::max(class_changes.lpNorm<Eigen::Infinity>(),
-                                     queue_changes.lpNorm<Eigen::Infinity>());
-      Move(class_changes, queue_changes, std::min(1.0, kLongestStep / length));
-      damping = std::clamp(damping * std::clamp(length / kLongestStep * 2, 0.01, 10.0),
-                           kLeastDamping, 1.0);
+      Move(class_changes, queue_changes, pace.Fraction(class_changes, queue_changes));
     }
     for (Index k = 0; k < queues_; ++k) {
       if (AtFloor(k)) point_.state.preemption[k].spare = 0;
@@ -113,7 +141,7 @@ class Solver {
     Index unknowns = queues_;
     for (Index k = 0; k < queues_; ++k) {
       for (Index c = 0; c < classes_ && !GetsSpawnedWork(k); ++c) {
-        if (spawned(c, k).centre == 0) continue;
+        if (spawned(c, k).residual == 0) continue;
         spare_unknown_[k] = unknowns;
         unknowns += 2;
       }
@@ -176,22 +204,27 @@ class Solver {
 
   void LinearizePreemption(Index k, double damping) {
     const std::vector<double>& throughputs = point_.state.throughputs;
-    Preemption& preemption = point_.state.preemption[k];
-    preemption.residual = model_.PreemptionAt(k, throughputs).residual;
+    const Preemption& preemption = point_.state.preemption[k];
     double claimed = preemption.spare;
-    for (Index c = 0; c < classes_; ++c) claimed += throughputs[c] * spawned(c, k).centre;
+    double residual = model_.queues[k].background.residual;
+    for (Index c = 0; c < classes_; ++c) {
+      claimed += throughputs[c] * spawned(c, k).centre;
+      residual += throughputs[c] * spawned(c, k).residual;
+    }
     const double excess = std::log(claimed / model_.queues[k].spare());
     const bool overloaded = AtFloor(k) && excess > 0;
     const double gain = overloaded ? 0 : -1 / (damping + preemption.spare / claimed);
     if (!overloaded) error_ = std::max(error_, std::abs(excess));
+    const double residual_excess = std::log(residual / preemption.residual);
+    error_ = std::max(error_, std::abs(residual_excess));
 
     const Index spare = spare_unknown_[k];
     linear_.drift[spare] = gain * excess;
-    linear_.drift[spare + 1] = 0;
+    linear_.drift[spare + 1] = residual_excess / (1 + damping);
     for (Index c = 0; c < classes_; ++c) {
-      const double residual = throughputs[c] * spawned(c, k).residual;
       linear_.response(c, spare) = gain * throughputs[c] * spawned(c, k).centre / claimed;
-      linear_.response(c, spare + 1) = residual == 0 ? 0 : residual / preemption.residual;
+      linear_.response(c, spare + 1) =
+          throughputs[c] * spawned(c, k).residual / residual / (1 + damping);
     }
   }
 
@@ -255,7 +288,8 @@ class Solver {
       double& jobs = point_.state.jobs[k];
       jobs = std::max(jobs + (1 + jobs) * std::expm1(fraction * queue_changes[k]), 0.0);
       if (!GetsSpawnedWork(k)) continue;
-      double& spare = point_.state.preemption[k].spare;
+      auto& [spare, residual] = point_.state.preemption[k];
+      residual *= std::exp(fraction * queue_changes[spare_unknown_[k] + 1]);
       spare = std::clamp(spare * std::exp(fraction * queue_changes[spare_unknown_[k]]), Floor(k),
                          model_.queues[k].spare());
     }
