@@ -27,6 +27,7 @@ VectorXd Imbalance(const ChainStep& step, const VectorXd& x) {
   VectorXd moved = x;
   for (int i = 0; i < kStepsAtOnce; ++i) step({moved.data(), static_cast<size_t>(moved.size())});
   moved = x - moved;
+  moved.array() -= moved.mean();  // If rounding leaked probability, only x = 0 would balance.
   return moved;
 }
 

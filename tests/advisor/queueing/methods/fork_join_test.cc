@@ -83,6 +83,13 @@ TEST(MarkovChain, ReachesItsLimitsAtExtremeThinkTimes) {
   EXPECT_NEAR(ChainResponse(3, 20, 1e13), 11.0 / 6, 1e-9);
 }
 
+TEST(MarkovChain, SurvivesRoundingOverManyCentres) {
+  constexpr int kWidth = 100'000;
+  double harmonic = 0;
+  for (int i = 1; i <= kWidth; ++i) harmonic += 1.0 / i;
+  EXPECT_NEAR(ChainResponse(kWidth, 1, 1), harmonic, 1e-9);
+}
+
 TEST(MarkovChain, CountsStates) {
   EXPECT_EQ(MarkovChainStates(StandAlone(45, 5, 0)), 1'906'884);
   EXPECT_EQ(MarkovChainStates(StandAlone(2, 2, 1)), 6);
