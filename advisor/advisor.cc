@@ -7,8 +7,11 @@
 #include "advisor/messages/array_messages.h"
 #include "advisor/messages/network_messages.h"
 #include "advisor/messages/prediction_messages.h"
+#include "advisor/messages/solution_messages.h"
 #include "advisor/messages/validation.h"
+#include "advisor/queueing/overload.h"
 #include "advisor/queueing/solve.h"
+#include "advisor/simulation/network_simulator.h"
 #include "base/status_macros.h"
 
 namespace stripewise {
@@ -35,11 +38,18 @@ absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request) {
   return messages::PredictionFor(scenario);
 }
 
-absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request) {
+absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request, const Progress& progress) {
   RETURN_IF_ERROR(messages::CheckFields(request));
   ASSIGN_OR_RETURN(const queueing::Network network, messages::ToNetwork(request.network()));
+  ASSIGN_OR_RETURN(simulation::Options options, messages::ToOptions(request.simulation()));
+  options.progress = progress;
+  const auto simulate = [&](const queueing::Network& stable) {
+    return simulation::Simulate(stable, options);
+  };
+  const std::string method = request.method().empty() ? "auto" : request.method();
   ASSIGN_OR_RETURN(const queueing::Solution solution,
-                   queueing::Solve(network, request.method().empty() ? "auto" : request.method()));
+                   method == "simulate" ? queueing::SolveAroundOverload(network, simulate)
+                                        : queueing::Solve(network, method));
   return messages::ToMessage(network, solution);
 }
 

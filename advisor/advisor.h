@@ -7,12 +7,18 @@
 #ifndef STRIPEWISE_ADVISOR_ADVISOR_H_
 #define STRIPEWISE_ADVISOR_ADVISOR_H_
 
+#include <functional>
+
 #include "absl/status/statusor.h"
 #include "stripewise/v1/advice.pb.h"
 #include "stripewise/v1/network.pb.h"
 #include "stripewise/v1/prediction.pb.h"
 
 namespace stripewise {
+
+// Called on the caller's thread during long work, with the share that is done. Returning false
+// stops the work with kCancelled.
+using Progress = std::function<bool(double)>;
 
 // Finds the limits of each array in a snapshot and ranks the changes that raise them. An array
 // that the measurements cannot judge has no `saturation`, and its `unknowns` say what to capture.
@@ -21,8 +27,10 @@ absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request);
 // Predicts throughput, latency and saturation for a described array and load.
 absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request);
 
-// Solves a queueing network. A method that does not fit the network gets kInvalidArgument.
-absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request);
+// Solves a queueing network. A method that does not fit the network, or would take too long, gets
+// kInvalidArgument at once.
+absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request,
+                                        const Progress& progress = {});
 
 }  // namespace stripewise
 

@@ -1,9 +1,20 @@
 #include "cli/backend.h"
 
 #include "advisor/advisor.h"
+#include "cli/progress_bar.h"
 #include "server/address.h"
 
 namespace stripewise::cli {
+namespace {
+
+Progress ShowOn(ProgressBar& bar) {
+  return [&bar](double fraction) {
+    bar.Show(fraction);
+    return true;
+  };
+}
+
+}  // namespace
 
 absl::StatusOr<Backend> Backend::Choose(const Arguments& arguments) {
   Backend backend;
@@ -25,7 +36,9 @@ absl::StatusOr<v1::PredictResponse> Backend::Predict(const v1::PredictRequest& r
 }
 
 absl::StatusOr<v1::SolveResponse> Backend::Solve(const v1::SolveRequest& request) const {
-  return client_ ? client_->Solve(request) : stripewise::Solve(request);
+  if (client_) return client_->Solve(request);
+  ProgressBar bar;
+  return stripewise::Solve(request, ShowOn(bar));
 }
 
 }  // namespace stripewise::cli

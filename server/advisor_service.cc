@@ -30,9 +30,10 @@ grpc::Status AdvisorService::Predict(grpc::ServerContext* /*context*/,
   return Reply(stripewise::Predict(*request), response);
 }
 
-grpc::Status AdvisorService::Solve(grpc::ServerContext* /*context*/,
-                                   const v1::SolveRequest* request, v1::SolveResponse* response) {
-  return Reply(stripewise::Solve(*request), response);
+grpc::Status AdvisorService::Solve(grpc::ServerContext* context, const v1::SolveRequest* request,
+                                   v1::SolveResponse* response) {
+  return Reply(stripewise::Solve(*request, [context](double) { return !context->IsCancelled(); }),
+               response);
 }
 
 }  // namespace stripewise::server

@@ -44,7 +44,8 @@ std::vector<double> UpperBounds(const std::vector<Candidate>& candidates,
   for (const Candidate& candidate : candidates) {
     const queueing::Network network =
         array::BuildNetwork(candidate.array, closed, candidate.array.drive.queue_depth);
-    const auto [demands, load] = queueing::BoundInputsOf(network, network.classes[0]);
+    const auto [demands, load] = queueing::BoundInputsOf(
+        queueing::StationDemands(network, network.classes[0].visits), network.classes[0]);
     for (const double population : {load.jobs, kEndlessJobs}) {
       unloaded.push_back(demands.unloaded_response);
       sum.push_back(demands.centre_sum);

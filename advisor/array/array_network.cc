@@ -24,7 +24,8 @@ queueing::Network BuildNetwork(const ArrayModel& array, const Workload& workload
 
   queueing::JobClass requests{
       .population = workload.outstanding, .think = workload.think, .arrival_rate = workload.iops};
-  requests.visits.push_back({.station = kControllerStation, .service = array.controller_service});
+  if (array.controller_service > 0)
+    requests.visits.push_back({.station = kControllerStation, .service = array.controller_service});
   for (const Phase& phase : RequestPhases(array, workload)) {
     const double service =
         (streams ? 0 : drive.positioning / speed_up) + phase.bytes_per_drive * drive.time_per_byte;
@@ -38,7 +39,7 @@ queueing::Network BuildNetwork(const ArrayModel& array, const Workload& workload
                                  .ratio = phase.probability * share,
                                  .service = service,
                                  .cv = drive.cv,
-                                 .fork_count = count});
+                                 .forks = {{count}}});
     }
   }
   return {.stations = {{.name = "controller"},

@@ -6,22 +6,22 @@
 
 #include "advisor/array/array_network.h"
 #include "advisor/queueing/demands.h"
-#include "advisor/queueing/fork_join_mva.h"
+#include "advisor/queueing/solve.h"
 
 namespace stripewise::array {
 namespace {
 
 Performance PredictAtQueue(const ArrayModel& array, const Workload& workload, double drive_queue) {
   Performance result{.network = BuildNetwork(array, workload, drive_queue), .solution = {}};
-  result.solution = workload.outstanding > 0 ? queueing::SolveClosedForkJoinMva(result.network)
-                                             : queueing::SolveOpenForkJoinMva(result.network);
+  result.solution = *queueing::Solve(result.network, "fork-join-mva");
   return result;
 }
 
 // A request's time at the drives, in units of its time there alone, is the queue that it meets.
 double QueueMet(const Performance& performance) {
   const double alone =
-      queueing::StationDemands(performance.network, performance.network.classes[0])[kDriveStation]
+      queueing::StationDemands(performance.network,
+                               performance.network.classes[0].visits)[kDriveStation]
           .unloaded;
   return alone > 0 ? performance.solution.classes[0].residence[kDriveStation] / alone : 1;
 }
@@ -50,7 +50,7 @@ bool Limits::controller_first() const {
 
 Limits SaturationLimits(const ArrayModel& array, const Workload& workload) {
   const queueing::Network network = BuildNetwork(array, workload, array.drive.queue_depth);
-  const auto demands = queueing::StationDemands(network, network.classes[0]);
+  const auto demands = queueing::StationDemands(network, network.classes[0].visits);
   const auto rate = [&](int station) {
     const double demand = demands[station].centre;
     return demand > 0 ? std::optional(1 / demand) : std::nullopt;

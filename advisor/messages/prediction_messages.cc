@@ -5,7 +5,7 @@
 
 #include "advisor/array/array_network.h"
 #include "advisor/array/performance.h"
-#include "advisor/messages/network_messages.h"
+#include "advisor/messages/solution_messages.h"
 #include "advisor/queueing/demands.h"
 
 namespace stripewise::messages {
@@ -35,7 +35,7 @@ v1::Saturation SaturationOf(const Scenario& scenario) {
 
 void AddComponents(const array::Performance& performance, v1::PredictResponse& response) {
   const auto demands =
-      queueing::StationDemands(performance.network, performance.network.classes[0]);
+      queueing::StationDemands(performance.network, performance.network.classes[0].visits);
   const auto add = [&](v1::Component component, int station, double limit) {
     if (limit == 0) return;
     v1::ComponentLoad& load = *response.add_components();
@@ -68,9 +68,10 @@ v1::PredictResponse PredictionFor(const Scenario& scenario) {
   SetHeadroom(response.iops(), *response.mutable_saturation());
   response.set_method(performance.solution.method);
   AddComponents(performance, response);
-  for (queueing::Bound bound : queueing::ClosedBounds(performance.network)) {
+  for (const auto bounds = queueing::BoundsByClass(performance.network);
+       queueing::Bound bound : bounds[0]) {
     if (scenario.array.drive.queue_gain > 0) bound.assumptions_hold = false;
-    *response.add_bounds() = ToMessage(bound);
+    *response.add_bounds() = ToMessage(bound, performance.network.classes[0]);
   }
   for (const std::string& assumption : scenario.assumptions) response.add_assumptions(assumption);
   return response;

@@ -4,10 +4,12 @@
 #define STRIPEWISE_ADVISOR_QUEUEING_NETWORK_BOUNDS_H_
 
 #include <optional>
+#include <span>
 #include <string_view>
 #include <vector>
 
 #include "advisor/queueing/bounds.h"
+#include "advisor/queueing/demands.h"
 #include "advisor/queueing/network.h"
 
 namespace stripewise::queueing {
@@ -17,8 +19,7 @@ struct Bound {
   std::string_view assumptions;
   bool assumptions_hold = false;
   Interval throughput;
-  Interval response;
-  std::optional<double> crossover_population;
+  std::optional<double> crossover_population{};
 };
 
 // A closed class as the bounds see it: time at delay stations counts as think time.
@@ -26,10 +27,10 @@ struct BoundInputs {
   Demands demands;
   ClosedLoad load;
 };
-BoundInputs BoundInputsOf(const Network& network, const JobClass& job_class);
+BoundInputs BoundInputsOf(std::span<const StationDemand> stations, const JobClass& job_class);
 
-// The bounds of a network that has one closed class and a station that can queue; otherwise none.
-std::vector<Bound> ClosedBounds(const Network& network);
+// For each class, every bound that is defined for it. An open class has none.
+std::vector<std::vector<Bound>> BoundsByClass(const Network& network);
 
 // The intersection of the bounds whose assumptions hold.
 std::optional<Interval> ProvenThroughput(const std::vector<Bound>& bounds);

@@ -100,10 +100,11 @@ void AddBounds(const google::protobuf::RepeatedPtrField<v1::Bound>& bounds,
   for (const v1::Bound& bound : bounds) {
     const v1::Interval& rate = bound.throughput_per_second();
     const v1::Interval& response = bound.response_seconds();
-    page.Field(
-        label,
-        absl::StrCat(bound.name(), ": ", Range(Figure(rate.lower()), Figure(rate.upper())), " ",
-                     rate_unit, ", ", Range(Time(response.lower()), Time(response.upper()))));
+    std::string text = absl::StrCat(
+        bound.name(), ": ", Range(Figure(rate.lower()), Figure(rate.upper())), " ", rate_unit);
+    if (bound.has_response_seconds())
+      absl::StrAppend(&text, ", ", Range(Time(response.lower()), Time(response.upper())));
+    page.Field(label, text);
     label = "";
     if (!bound.assumptions_hold()) {
       page.Field("", absl::StrCat("(may not hold here; assumes ", bound.assumptions(), ")"));

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "cli/render/page.h"
 #include "cli/render/quantities.h"
@@ -13,7 +14,8 @@ namespace stripewise::cli {
 namespace {
 
 std::string Verdict(const v1::SolveResponse& solution) {
-  if (solution.overloaded_stations().empty()) return "stable";
+  if (solution.overloaded_stations().empty())
+    return solution.converged() ? "stable" : "not converged";
   return absl::StrCat("overloaded at ", absl::StrJoin(solution.overloaded_stations(), ", "));
 }
 
@@ -28,26 +30,50 @@ std::string Outcome(const v1::ClassResult& result) {
       result.has_response_seconds() ? Time(result.response_seconds()) : "grows without limit");
 }
 
+std::string FinePercent(double fraction) { return absl::StrFormat("%.1f%%", 100 * fraction); }
+
+std::string Accuracy(const v1::SolveResponse& solution) {
+  const v1::ErrorBand& band = solution.error_band();
+  if (solution.exact()) return "exact, but for the percentile";
+  if (band.worst() == 0)
+    return absl::StrCat("mean response within ", FinePercent(band.p95()), ", at 95% confidence");
+  return absl::StrCat("off by ", FinePercent(band.mean()), " on average and ",
+                      FinePercent(band.worst()), " at worst, against simulated ",
+                      band.measured_on());
+}
+
+void AddPercentiles(const v1::ClassResult& result, Page& page) {
+  if (!result.has_response_p99_seconds()) return;
+  if (!result.has_response_p50_seconds())
+    return page.Field("99% within", absl::StrCat("about ", Time(result.response_p99_seconds())));
+  page.Field("99% within", absl::StrCat(Time(result.response_p99_seconds()), "; 90% within ",
+                                        Time(result.response_p90_seconds()), "; half within ",
+                                        Time(result.response_p50_seconds())));
+}
+
 }  // namespace
 
 std::string SolutionReport(const v1::SolveResponse& solution) {
   Page page;
   page.Paragraph("", Verdict(solution), absl::StrCat("method: ", solution.method()));
+  page.Field("accuracy", Accuracy(solution));
   for (int i = 0; i < solution.classes_size(); ++i) {
     const v1::ClassResult& result = solution.classes(i);
     page.Gap();
     page.Paragraph("", ClassName(solution, i));
     page.Field("completes", Outcome(result));
-    if (result.has_proven_throughput()) {
+    AddPercentiles(result, page);
+    if (!result.bounds().empty()) {
       page.Field("proven", absl::StrCat(Figure(result.proven_throughput().lower()), " to ",
                                         Figure(result.proven_throughput().upper()), " a second"));
     }
     AddBounds(result.bounds(), "a second", page);
   }
 
-  std::vector<Page::Row> rows = {{"station", "load", "jobs"}};
+  std::vector<Page::Row> rows = {{"station", "load", "background", "jobs"}};
   for (const v1::StationResult& station : solution.stations()) {
     rows.push_back({station.name(), Percent(station.utilization()),
+                    Percent(station.background_utilization()),
                     station.has_jobs() ? Figure(station.jobs()) : "-"});
   }
   page.Gap();

@@ -9,6 +9,7 @@
 #include "cli/backend.h"
 #include "cli/output.h"
 #include "cli/render/solution_report.h"
+#include "cli/simulation_flags.h"
 #include "cli/verbs/verbs.h"
 #include "collectors/message_file.h"
 #include "collectors/text_decoder.h"
@@ -23,6 +24,7 @@ absl::StatusOr<v1::SolveResponse> Solve(const Arguments& arguments, const Backen
                                         const std::string& place, absl::string_view bytes) {
   v1::SolveRequest request;
   request.set_method(collectors::ToUtf8(arguments.Value(kMethod)));
+  ASSIGN_OR_RETURN(*request.mutable_simulation(), SimulationOptionsFrom(arguments));
   RETURN_IF_ERROR(
       collectors::ParseMessage(place, {bytes.data(), bytes.size()}, *request.mutable_network()));
   absl::StatusOr<v1::SolveResponse> solution = backend.Solve(request);
@@ -71,7 +73,7 @@ Verb SolveVerb() {
           .summary = "Solve a queueing network",
           .operand_name = "NETWORK",
           .operand_help = "A Network file; a .jsonl holds one a line",
-          .flags = {kMethod, kServerFlag},
+          .flags = {kMethod, kSeedFlag, kCyclesFlag, kWarmUpFlag, kServerFlag},
           .run = Run};
 }
 

@@ -69,7 +69,7 @@ TEST(Predict, PlainDrivesMatchTheBalancedProductForm) {
   EXPECT_FALSE(response.saturation().has_controller_iops());
   ASSERT_GE(response.bounds_size(), 2);
   for (const v1::Bound& bound : response.bounds()) {
-    EXPECT_TRUE(bound.assumptions_hold());
+    EXPECT_TRUE(bound.assumptions_hold()) << bound.name();
     EXPECT_LE(bound.throughput_per_second().lower(), response.iops() * (1 + 1e-9));
     EXPECT_GE(bound.throughput_per_second().upper(), response.iops() * (1 - 1e-9));
   }

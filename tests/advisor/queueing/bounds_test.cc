@@ -40,37 +40,37 @@ Network FigureThree(int population, double think) {
           .classes = {{.population = population,
                        .think = think,
                        .visits = {{.station = 0, .service = 1},
-                                  {.station = 1, .service = 2, .fork_count = 2},
-                                  {.station = 2, .service = 3, .fork_count = 3},
-                                  {.station = 3, .service = 2, .fork_count = 10}}}}};
+                                  {.station = 1, .service = 2, .forks = {{2}}},
+                                  {.station = 2, .service = 3, .forks = {{3}}},
+                                  {.station = 3, .service = 2, .forks = {{10}}}}}}};
 }
 constexpr double kD = 1 + 3 + 5.5 + 2 * 7381.0 / 2520;
 
-TEST(ClosedBounds, FollowThePaperForBatchWork) {
-  const std::vector<Bound> bounds = ClosedBounds(FigureThree(4, 0));
-  EXPECT_NEAR(bounds[0].response.lower, kD, 1e-12);
-  EXPECT_NEAR(bounds[0].response.upper, 4 * kD, 1e-12);
+TEST(NetworkBounds, FollowThePaperForBatchWork) {
+  const std::vector<Bound> bounds = BoundsByClass(FigureThree(4, 0))[0];
+  EXPECT_NEAR(4 / bounds[0].throughput.upper, kD, 1e-12);
+  EXPECT_NEAR(4 / bounds[0].throughput.lower, 4 * kD, 1e-12);
   EXPECT_NEAR(bounds[0].crossover_population.value_or(0), kD / 3, 1e-12);
-  EXPECT_NEAR(bounds[1].response.lower, 8 + 2 * 3, 1e-12);
-  EXPECT_NEAR(bounds[1].response.upper, kD + 3 * 3, 1e-12);
+  EXPECT_NEAR(4 / bounds[1].throughput.upper, 8 + 2 * 3, 1e-12);
+  EXPECT_NEAR(4 / bounds[1].throughput.lower, kD + 3 * 3, 1e-12);
   // 8 + 2 (m - 1) = 3 m.
   EXPECT_NEAR(bounds[1].crossover_population.value_or(0), 6, 1e-12);
   EXPECT_TRUE(bounds[1].assumptions_hold);
 }
 
-TEST(ClosedBounds, FollowThePaperForTerminalWork) {
-  const Bound balanced = ClosedBounds(FigureThree(4, 10))[1];
-  EXPECT_NEAR(balanced.response.lower, 8 + 6 / (1 + 10.0 / 8), 1e-12);
-  EXPECT_NEAR(balanced.response.upper, kD + 9 / (1 + 10 / (kD + 9)), 1e-12);
+TEST(NetworkBounds, FollowThePaperForTerminalWork) {
+  const Bound balanced = BoundsByClass(FigureThree(4, 10))[0][1];
+  EXPECT_NEAR(4 / balanced.throughput.upper, 10 + 8 + 6 / (1 + 10.0 / 8), 1e-12);
+  EXPECT_NEAR(4 / balanced.throughput.lower, 10 + kD + 9 / (1 + 10 / (kD + 9)), 1e-12);
 }
 
-TEST(ClosedBounds, BalancedOnesAreNotClaimedOutsideTheirProof) {
+TEST(NetworkBounds, BalancedOnesAreNotClaimedOutsideTheirProof) {
   Network steady = FigureThree(4, 0);
   steady.classes[0].visits[1].cv = 0.4;
   Network partial = FigureThree(4, 0);
-  partial.classes[0].visits[3].fork_count = 4;
+  partial.classes[0].visits[3].forks = {{4}};
   for (const Network& network : {steady, partial}) {
-    const std::vector<Bound> bounds = ClosedBounds(network);
+    const std::vector<Bound> bounds = BoundsByClass(network)[0];
     EXPECT_TRUE(bounds[0].assumptions_hold);
     EXPECT_FALSE(bounds[1].assumptions_hold);
     EXPECT_EQ(ProvenThroughput(bounds).value_or(Interval{}).lower, bounds[0].throughput.lower);
