@@ -28,10 +28,15 @@ struct TableErrors {
   Errors p99;
 };
 
-TableErrors Compare(const std::string& table, const std::string& method) {
+TableErrors Compare(const std::string& table, const std::string& method,
+                    bool as_exponential = false) {
   TableErrors errors;
   for (auto [request, expected] : testing::ReadReference(table)) {
     request.set_method(method);
+    if (as_exponential) {
+      for (v1::Visit& visit : *request.mutable_network()->mutable_classes(0)->mutable_visits())
+        visit.clear_service_cv();
+    }
     const v1::SolveResponse response = Solve(request).value();
     EXPECT_TRUE(response.converged());
     for (int c = 0; c < response.classes_size(); ++c) {
@@ -73,7 +78,8 @@ TEST(Engine, EstimatesOpenForkJoinResponse) {
 
 TEST(Engine, ThePapersFormulasErrAsAnIndependentImplementationDoes) {
   EXPECT_NEAR(Compare("fork_join_closed", "fork-join-mva").throughput.mean, 0.035, 0.005);
-  EXPECT_NEAR(Compare("fork_join_open", "fork-join-mva").response.mean, 0.36, 0.05);
+  // That implementation takes H / (1 - U) whatever the variance.
+  EXPECT_NEAR(Compare("fork_join_open", "fork-join-mva", true).response.mean, 0.36, 0.005);
 }
 
 // Each difference over the two runs' joint standard error should look like a standard normal.
