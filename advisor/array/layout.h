@@ -1,21 +1,31 @@
-// What a RAID layout holds, what it survives, and which drive I/Os a request turns into.
+// What a RAID layout holds and what it survives.
 
 #ifndef STRIPEWISE_ADVISOR_ARRAY_LAYOUT_H_
 #define STRIPEWISE_ADVISOR_ARRAY_LAYOUT_H_
 
-#include <string_view>
-#include <vector>
+#include <span>
+#include <string>
 
 #include "advisor/array/array_model.h"
 
 namespace stripewise::array {
 
-std::string_view LevelName(Level level);
-int MinimumDrives(Level level);
+// "RAID5", "8+2", "a single drive".
+std::string LayoutName(const Layout& layout);
+
+bool IsMirror(Level level);
+bool IsRaidz(Level level);
+bool HasGroups(Level level);
+// Whether the stripe unit matters.
 bool IsStriped(Level level);
 
-// Whether the level can be built from this many drives.
+int MinimumDrives(const Layout& layout);
+// Whether the drives are enough, and divide evenly into the groups.
 bool IsBuildable(const Layout& layout);
+
+// The units of one stripe. A mirror's stripe is one data unit, with its copies as parity.
+int DataUnits(const Layout& layout);
+int ParityUnits(const Layout& layout);
 
 // Usable capacity, in drives.
 double DataDrives(const Layout& layout);
@@ -23,20 +33,11 @@ double DataDrives(const Layout& layout);
 // Failed drives that the layout survives whichever they are.
 int FailuresTolerated(const Layout& layout);
 
-// Drive I/Os that a request issues together and waits for.
-struct Phase {
-  double probability = 1;  // That the request has this phase.
-  double drives = 1;       // The mean, when it does.
-  double bytes_per_drive = 0;
-  bool writes = false;
-};
+// Whether two drives hold units of a common stripe, so that one helps to rebuild the other.
+bool ShareStripes(const Layout& layout, int first, int second);
 
-// Requests are taken to be aligned to their own size, as databases and benchmarks align them.
-Phase ReadPhase(const Layout& layout, double request_bytes);
-
-// With parity, a partial stripe is read first: the old data and parity, or the rest of the
-// stripe, whichever is fewer drives.
-std::vector<Phase> WritePhases(const Layout& layout, double request_bytes);
+// Whether every stripe can still be read without these drives.
+bool Survives(const Layout& layout, std::span<const int> failed);
 
 }  // namespace stripewise::array
 

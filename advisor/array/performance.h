@@ -1,41 +1,53 @@
-// What an array delivers under a load, and where it saturates. The array must do some work for
-// the workload: a request reaches a drive, or the controller's cost is known.
+// What an array delivers under a load, from the analytic model or the simulator.
 
 #ifndef STRIPEWISE_ADVISOR_ARRAY_PERFORMANCE_H_
 #define STRIPEWISE_ADVISOR_ARRAY_PERFORMANCE_H_
 
-#include <optional>
+#include <array>
+#include <cstdint>
+#include <vector>
 
 #include "advisor/array/array_model.h"
-#include "advisor/queueing/network.h"
 
 namespace stripewise::array {
 
+enum class Component : std::uint8_t { kHost, kController, kLink, kCache, kDrives };
+inline constexpr int kComponents = 5;
+
+template <class Value>
+struct ByComponent {
+  std::array<Value, kComponents> values{};
+
+  Value& operator[](Component component) { return values[static_cast<int>(component)]; }
+  const Value& operator[](Component component) const { return values[static_cast<int>(component)]; }
+};
+
+// Some of the requests. Latencies are infinite when the array is overloaded, and zero when there
+// are no such requests.
+struct Flow {
+  double iops = 0;
+  double bytes_per_second = 0;
+  double latency = 0;
+  double p99 = 0;
+};
+
+struct ComponentLoad {
+  // The busy share of the busiest core, link, job or drive.
+  double utilization = 0;
+  // The mean request's time there. All the components' times sum to its latency.
+  double service = 0;
+  double waiting = 0;
+};
+
 struct Performance {
-  // At the drives' queue depth under this load.
-  queueing::Network network;
-  queueing::Solution solution;
-
-  double iops() const { return solution.classes[0].throughput; }
-  // Infinite when the array is overloaded.
-  double latency() const { return solution.classes[0].response(); }
+  Flow all{};
+  ByDirection<Flow> by_direction{};
+  std::vector<Flow> by_workload{};
+  ByComponent<ComponentLoad> components{};
+  // The workloads given by rate are then slowed to what the array can serve, and the others stop.
+  bool overloaded = false;
+  double maintenance_rate = 0;
 };
-
-Performance Predict(const ArrayModel& array, const Workload& workload);
-
-// Processor against drives, from "Designing for Performance".
-struct Limits {
-  std::optional<double> drives_iops;      // Absent when no request reaches a drive.
-  std::optional<double> controller_iops;  // Absent when the controller's cost is unknown.
-
-  double iops() const;
-  bool controller_first() const;
-};
-
-Limits SaturationLimits(const ArrayModel& array, const Workload& workload);
-
-// The rate with the best ratio of throughput to latency (Kleinrock's power).
-Performance Knee(const ArrayModel& array, const Workload& workload);
 
 }  // namespace stripewise::array
 

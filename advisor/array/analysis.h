@@ -1,0 +1,43 @@
+// The analytic array model. The array must be buildable, survive its failed drives, and take some
+// time over each workload's requests.
+
+#ifndef STRIPEWISE_ADVISOR_ARRAY_ANALYSIS_H_
+#define STRIPEWISE_ADVISOR_ARRAY_ANALYSIS_H_
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "advisor/array/array_model.h"
+#include "advisor/array/performance.h"
+#include "advisor/array/request_profile.h"
+
+namespace stripewise::array {
+
+// The rates of one mix of requests at which the parts of an array saturate. Each is absent when
+// that part takes no time.
+struct Limits {
+  std::optional<double> drives{};
+  std::optional<double> controller{};
+  std::optional<double> link{};
+
+  // At a tie, the drives.
+  Component bottleneck() const;
+  double iops() const;
+};
+
+struct Analysis {
+  Performance performance;
+  Limits limits;  // For the mix that the workloads reach.
+};
+
+Analysis Analyze(const ArrayModel& array, std::span<const Workload> workloads);
+
+// Only the throughput of one closed workload, and several times as fast. The profile does not
+// depend on any time, so a fit can keep it.
+double ClosedThroughput(const ArrayModel& array, const Workload& workload,
+                        const RequestProfile& profile);
+
+}  // namespace stripewise::array
+
+#endif  // STRIPEWISE_ADVISOR_ARRAY_ANALYSIS_H_
