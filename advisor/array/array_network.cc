@@ -3,50 +3,100 @@
 #include <algorithm>
 #include <cmath>
 
-namespace stripewise::array {
+#include "advisor/array/analysis.h"
+#include "advisor/array/drive.h"
+#include "advisor/array/request_profile.h"
 
-std::vector<Phase> RequestPhases(const ArrayModel& array, const Workload& workload) {
-  std::vector<Phase> phases;
-  if (workload.read_fraction < 1) phases = WritePhases(array.layout, workload.request_bytes);
-  for (Phase& phase : phases) phase.probability *= 1 - workload.read_fraction;
-  Phase read = ReadPhase(array.layout, workload.request_bytes);
-  read.probability = workload.read_fraction * (1 - array.read_hit_ratio);
-  if (read.probability > 0) phases.push_back(read);
-  return phases;
+namespace stripewise::array {
+namespace {
+
+using queueing::StationKind;
+
+enum Station : std::uint8_t { kController, kDrives };
+
+// A mean of 2.25 drives is three forks onto 2 for each fork onto 3.
+std::vector<queueing::Fork> Forks(double drives) {
+  const int fewer = static_cast<int>(drives + 1e-9);
+  if (drives - fewer < 1e-9) return {{fewer, 1}};
+  return {{fewer, 1 - (drives - fewer)}, {fewer + 1, drives - fewer}};
 }
 
-queueing::Network BuildNetwork(const ArrayModel& array, const Workload& workload,
-                               double drive_queue) {
-  const Drive& drive = array.drive;
-  const bool streams = workload.sequential && drive.time_per_byte > 0;
-  const double speed_up =
-      std::pow(std::min<double>(drive_queue, drive.queue_depth), drive.queue_gain);
-
-  queueing::JobClass requests{
-      .population = workload.outstanding, .think = workload.think, .arrival_rate = workload.iops};
-  if (array.controller_service > 0)
-    requests.visits.push_back({.station = kControllerStation, .service = array.controller_service});
-  for (const Phase& phase : RequestPhases(array, workload)) {
-    const double service =
-        (streams ? 0 : drive.positioning / speed_up) + phase.bytes_per_drive * drive.time_per_byte;
-    // A mean of 2.25 drives is three forks onto 2 for each fork onto 3.
-    const int fewer = static_cast<int>(phase.drives);
-    const double share_of_more = phase.drives - fewer;
-    for (const auto& [count, share] :
-         {std::pair(fewer, 1 - share_of_more), std::pair(fewer + 1, share_of_more)}) {
-      if (share == 0) continue;
-      requests.visits.push_back({.station = kDriveStation,
-                                 .ratio = phase.probability * share,
-                                 .service = service,
-                                 .cv = drive.cv,
-                                 .forks = {{count}}});
+void AddPlainVisits(const ArrayModel& array, const Workload& workload,
+                    queueing::JobClass& requests) {
+  const RequestProfile profile = ProfileOf(array, workload);
+  for (const bool writes : {false, true}) {
+    const double share = writes ? 1 - workload.read_fraction : workload.read_fraction;
+    requests.visits.push_back(
+        {.station = kController, .ratio = share, .service = array.controller.service[writes]});
+    for (const Phase& phase : profile[writes].phases) {
+      const double access = array.drive.access[phase.writes];
+      const double service =
+          access + phase.bytes_per_drive * array.drive.time_per_byte[phase.writes];
+      requests.visits.push_back(
+          {.station = kDrives,
+           .ratio = share * phase.probability * (writes ? 1 : 1 - array.cache.read_hit_ratio),
+           .service = service,
+           .cv = array.drive.cv * access / service,
+           .forks = Forks(phase.drives)});
     }
   }
-  return {.stations = {{.name = "controller"},
-                       {.name = "drives",
-                        .kind = queueing::StationKind::kForkJoin,
-                        .width = array.layout.drives}},
-          .classes = {requests}};
+}
+
+// One queue at the saturation rate, and a delay for the rest of the time that the fastest request
+// takes.
+queueing::Network BottleneckNetwork(const ArrayModel& array, const Workload& workload,
+                                    queueing::JobClass requests) {
+  const double demand = 1 / Analyze(array, {&workload, 1}).limits.iops();
+  ArrayModel best = array;
+  best.state.maintenance = Maintenance::kNone;
+  if (!best.speeds.empty()) best = Faster(best, std::max(std::ranges::max(best.speeds), 1.0));
+  best.speeds.clear();
+  Workload lone = workload;
+  lone.outstanding = 1;
+  // Reordering and gathering can make a queued request faster than a lone one.
+  const bool gains_from_queues =
+      array.drive.mechanics || workload.sequential || array.cache.write_back;
+  const double fastest = gains_from_queues ? 0 : Analyze(best, {&lone, 1}).performance.all.latency;
+  requests.visits = {{.station = 0, .service = demand, .cv = 0},
+                     {.station = 1, .service = std::max(fastest - demand, 0.0), .cv = 0}};
+  return {.stations = {{"bottleneck"}, {"rest", StationKind::kDelay}}, .classes = {requests}};
+}
+
+}  // namespace
+
+queueing::Network FastestNetwork(const ArrayModel& array, const Workload& workload) {
+  queueing::JobClass requests{.population = static_cast<int>(std::ceil(workload.outstanding)),
+                              .think = workload.think,
+                              .arrival_rate = workload.iops};
+  queueing::Network network;
+  if (IsPlainNetwork(array, workload)) {
+    AddPlainVisits(array, workload, requests);
+    network = {
+        .stations = {{"controller"}, {"drives", StationKind::kForkJoin, array.layout.drives}},
+        .classes = {requests}};
+  } else {
+    network = BottleneckNetwork(array, workload, requests);
+  }
+  std::erase_if(network.classes[0].visits,
+                [](const queueing::Visit& visit) { return visit.ratio * visit.service == 0; });
+  return network;
+}
+
+bool IsPlainNetwork(const ArrayModel& array, const Workload& workload) {
+  const Drive& drive = array.drive;
+  const Controller& controller = array.controller;
+  const bool plain_drive = !drive.mechanics && drive.channels == 1 &&
+                           CeilingTime(drive, false, 1) + CeilingTime(drive, true, 1) == 0;
+  const double other_costs = controller.time_per_byte + controller.parity_time_per_byte +
+                             controller.time_per_drive_io + controller.link_time_per_byte.read +
+                             controller.link_time_per_byte.write +
+                             workload.jobs * (array.host.issue + array.host.time_per_byte);
+  const bool healthy = array.state.failed.empty() && array.state.maintenance == Maintenance::kNone;
+  const RequestProfile profile = ProfileOf(array, workload);
+  const bool balances =
+      std::ranges::any_of(profile.read.phases, [](const Phase& phase) { return phase.copies > 1; });
+  return plain_drive && other_costs == 0 && controller.cores * controller.count == 1 && healthy &&
+         array.speeds.empty() && !array.cache.write_back && !balances && !workload.sequential;
 }
 
 }  // namespace stripewise::array

@@ -69,6 +69,7 @@ class StripeMap {
   int data_units_;
   int parity_units_;
   std::int64_t unit_;
+  std::vector<int> shuffles_;  // For a spread layout: permutations of the drives, end to end.
 };
 
 }  // namespace stripewise::array
