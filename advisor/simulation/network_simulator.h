@@ -3,23 +3,13 @@
 #ifndef STRIPEWISE_ADVISOR_SIMULATION_NETWORK_SIMULATOR_H_
 #define STRIPEWISE_ADVISOR_SIMULATION_NETWORK_SIMULATOR_H_
 
-#include <cstdint>
-#include <optional>
-
 #include "absl/status/statusor.h"
 #include "advisor/queueing/network.h"
-#include "advisor/simulation/statistics.h"
+#include "advisor/simulation/options.h"
 
 namespace stripewise::simulation {
 
-struct Options {
-  std::uint64_t seed = 0;
-  // Over all classes. The defaults are those of SimulationOptions in network.proto.
-  std::optional<std::int64_t> cycles{};
-  std::optional<std::int64_t> warm_up{};
-  Progress progress{};
-};
-
+// The options default as SimulationOptions in network.proto does.
 // The network must be stable. Fails with kInvalidArgument if the run would take hours or a class
 // completes nothing, and with kCancelled if `progress` stops it.
 absl::StatusOr<queueing::Solution> Simulate(const queueing::Network& network,

@@ -1,0 +1,123 @@
+#include "advisor/simulation/array_drives.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "advisor/array/drive.h"
+
+namespace stripewise::simulation {
+namespace {
+
+constexpr int kMaintenanceOwner = -1;
+constexpr int kMostStepsOutstanding = 4;
+// A run is far shorter than a rebuild, so it samples the span in stretches of this many steps.
+constexpr std::int64_t kStepsInStretch = 256;
+constexpr auto kStepBytes = static_cast<double>(array::kMaintenanceIoBytes);
+
+}  // namespace
+
+ArrayDrives::ArrayDrives(const array::ArrayModel& array, const array::StripeMap& map,
+                         double drive_span, ArrayEvents& events, Random& random)
+    : state_(array.state),
+      map_(map),
+      context_{events, random},
+      steps_in_span_(drive_span / kStepBytes) {
+  drives_.reserve(array.layout.drives);
+  for (int i = 0; i < array.layout.drives; ++i) {
+    drives_.emplace_back(array::Faster(array.drive, array.speeds.empty() ? 1 : array.speeds[i]),
+                         context_);
+  }
+  const bool has_work =
+      state_.maintenance == array::Maintenance::kScrub ||
+      (state_.maintenance == array::Maintenance::kRebuild && !state_.failed.empty());
+  if (has_work && state_.maintenance_rate > 0) Maintain();
+}
+
+void ArrayDrives::Start(array::IoPlan plan, int owner, int stream) {
+  const int task = tasks_.Add({.finished = {owner}, .writes = {}});
+  tasks_[task].writes = std::move(plan.writes);
+  if (plan.reads.empty()) return SendWrites(task);
+  for (const array::DriveRead& read : plan.reads)
+    Submit({.place = ChooseCopy(read, stream), .stream = stream, .owner = task});
+}
+
+// Among equal queues, a disk that is already there wins, as in md; otherwise chance decides.
+const array::DriveIo& ArrayDrives::ChooseCopy(const array::DriveRead& read, int stream) {
+  if (read.copies.empty()) return read.io;
+  const auto rank = [&](const array::DriveIo& copy) {
+    const SimulatedDrive& drive = drives_[copy.drive];
+    return std::pair(drive.queued(), !drive.Continues(copy, stream));
+  };
+  context_.choices += std::ssize(read.copies);
+  const array::DriveIo* best = &read.io;
+  int ties = 1;
+  for (const array::DriveIo& copy : read.copies) {
+    const auto order = rank(copy) <=> rank(*best);
+    if (order < 0) ties = 0;
+    if (order <= 0 && context_.random.Below(++ties) == 0) best = &copy;
+  }
+  return *best;
+}
+
+void ArrayDrives::Submit(const Io& io) {
+  ++tasks_[io.owner].ios_left;
+  drives_[io.place.drive].Submit(context_.ios.Add(io));
+}
+
+void ArrayDrives::SendWrites(int task) {
+  for (const array::DriveIo& write : tasks_[task].writes)
+    Submit({.place = write, .writes = true, .owner = task});
+  tasks_[task].writes.clear();
+}
+
+std::optional<ArrayDrives::Finished> ArrayDrives::EndIo(int io) {
+  const Io ended = context_.ios[io];
+  context_.ios.Remove(io);
+  drives_[ended.place.drive].EndIo();
+  Task& task = tasks_[ended.owner];
+  task.longest = std::max(task.longest, ended.service);
+  if (--task.ios_left > 0) return std::nullopt;
+  task.finished.service += std::exchange(task.longest, 0);
+  if (!task.writes.empty()) {
+    SendWrites(ended.owner);
+    return std::nullopt;
+  }
+  tasks_.Remove(ended.owner);
+  if (task.finished.owner != kMaintenanceOwner) return task.finished;
+  ++steps_done_;
+  Maintain();
+  return std::nullopt;
+}
+
+void ArrayDrives::MaintenanceDue() {
+  step_scheduled_ = false;
+  if (steps_started_++ % kStepsInStretch == 0) {
+    step_index_ = static_cast<std::int64_t>(context_.random.Uniform() *
+                                            std::max(steps_in_span_ - kStepsInStretch, 0.0));
+  }
+  Start(map_.Maintain(state_.maintenance, step_index_++), kMaintenanceOwner);
+  Maintain();
+}
+
+// Steps that fall behind their pace are made up as soon as there is room for them.
+void ArrayDrives::Maintain() {
+  if (step_scheduled_ || steps_started_ - steps_done_ >= kMostStepsOutstanding) return;
+  step_scheduled_ = true;
+  const double due = static_cast<double>(steps_started_) * kStepBytes / state_.maintenance_rate;
+  context_.events.Schedule(std::max(due, context_.events.now()), ArrayEvent::kMaintenanceDue, 0);
+}
+
+std::vector<double> ArrayDrives::BusyTimes() const {
+  std::vector<double> times;
+  for (const SimulatedDrive& drive : drives_) {
+    times.push_back(drive.ChannelTime());
+    times.push_back(drive.CeilingTime());
+  }
+  return times;
+}
+
+double ArrayDrives::maintained_bytes() const {
+  return static_cast<double>(steps_done_) * kStepBytes;
+}
+
+}  // namespace stripewise::simulation

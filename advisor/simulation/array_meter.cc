@@ -1,0 +1,56 @@
+#include "advisor/simulation/array_meter.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace stripewise::simulation {
+
+ArrayMeter::ArrayMeter(int workloads, Reading start)
+    : start_(std::move(start)), by_workload_(workloads) {}
+
+void ArrayMeter::Add(int workload, bool writes, double bytes, const RequestTimes& times) {
+  double latency = 0;
+  for (int c = 0; c < array::kComponents; ++c) {
+    latency += times.residence.values[c];
+    totals_.residence.values[c] += times.residence.values[c];
+    totals_.service.values[c] += times.service.values[c];
+  }
+  for (FlowMeter* flow : {&all_, &by_direction_[writes], &by_workload_[workload]}) {
+    flow->responses.Add(/*batch=*/0, latency);
+    flow->bytes += bytes;
+  }
+}
+
+array::Flow ArrayMeter::FlowMeter::Summarize(double duration) const {
+  if (responses.count() == 0) return {};
+  return {.iops = responses.count() / duration,
+          .bytes_per_second = bytes / duration,
+          .latency = responses.Mean().value,
+          .p99 = responses.Percentile(0.99)};
+}
+
+array::Performance ArrayMeter::Summarize(const Reading& end) const {
+  const double duration = end.time - start_.time;
+  array::Performance performance{
+      .all = all_.Summarize(duration),
+      .by_direction = {by_direction_.read.Summarize(duration),
+                       by_direction_.write.Summarize(duration)},
+      .maintenance_rate = (end.maintained_bytes - start_.maintained_bytes) / duration};
+  for (const FlowMeter& flow : by_workload_)
+    performance.by_workload.push_back(flow.Summarize(duration));
+
+  const double requests = std::max(all_.responses.count(), 1.0);
+  for (int c = 0; c < array::kComponents; ++c) {
+    array::ComponentLoad& load = performance.components.values[c];
+    const double residence = totals_.residence.values[c] / requests;
+    load.service = std::min(totals_.service.values[c] / requests, residence);
+    load.waiting = residence - load.service;
+    for (size_t i = 0; i < end.busy_times.values[c].size(); ++i) {
+      const double busy = end.busy_times.values[c][i] - start_.busy_times.values[c][i];
+      load.utilization = std::clamp(busy / duration, load.utilization, 1.0);
+    }
+  }
+  return performance;
+}
+
+}  // namespace stripewise::simulation

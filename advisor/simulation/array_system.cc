@@ -1,0 +1,282 @@
+#include "advisor/simulation/array_system.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "advisor/array/layout.h"
+
+namespace stripewise::simulation {
+namespace {
+
+using array::Component;
+
+constexpr double kMostCores = 65'536;
+
+double OpenRate(const Source& source) {
+  return source.workload.closed() ? 0 : source.workload.iops;
+}
+
+}  // namespace
+
+ArraySystem::ArraySystem(const array::ArrayModel& array, const array::StripeMap& map,
+                         Sources sources, const Setup& setup)
+    : array_(array),
+      map_(map),
+      load_(std::move(sources)),
+      saturating_(setup.saturating > 0),
+      random_(setup.seed),
+      jobs_(load_.jobs),
+      cores_(array.controller.count, Servers(WholeCount(array.controller.cores, kMostCores))),
+      links_(array.controller.count, {Servers(), Servers()}),
+      gatherers_(load_.streams.size()),
+      cache_(array.cache, setup.most_backlog),
+      drives_(array, map, load_.widest_span / array::DataDrives(array.layout), events_, random_) {
+  for (int i = 0; i < setup.saturating; ++i) Think(AddOpenRequest(DrawOpenSource()));
+  for (int s = 0; !saturating_ && s < std::ssize(load_.sources); ++s) {
+    const Source& source = load_.sources[s];
+    if (OpenRate(source) > 0) ScheduleArrival(s);
+    for (int i = 0; i < source.outstanding; ++i)
+      Think(requests_.Add({.source = s, .job = i % source.jobs}));
+  }
+}
+
+void ArraySystem::Step() {
+  ++steps_;
+  const ArrayEvents::Event event = events_.Next();
+  switch (event.kind) {
+    case ArrayEvent::kArrival:
+      ScheduleArrival(event.subject);
+      return Issue(AddOpenRequest(event.subject));
+    case ArrayEvent::kThinkEnd:
+      return Issue(event.subject);
+    case ArrayEvent::kHostEnd:
+      Leave(event.subject, Component::kHost);
+      return EnterCores(event.subject);
+    case ArrayEvent::kCoreEnd:
+      Leave(event.subject, Component::kController);
+      return EnterLink(event.subject);
+    case ArrayEvent::kLinkEnd:
+      Leave(event.subject, Component::kLink);
+      return EnterArray(event.subject);
+    case ArrayEvent::kChannelEnd:
+      return drives_.EndChannel(event.subject);
+    case ArrayEvent::kIoEnd:
+      return EndIo(event.subject);
+    case ArrayEvent::kMaintenanceDue:
+      return drives_.MaintenanceDue();
+  }
+}
+
+std::int64_t ArraySystem::effort() const {
+  constexpr int kChoicesPerEvent = 4;
+  return steps_ + drives_.choices() / kChoicesPerEvent;
+}
+
+Stream* ArraySystem::StreamOf(const Request& request) {
+  const Source& source = load_.sources[request.source];
+  if (!source.workload.sequential) return nullptr;
+  return &load_.streams[source.StreamOf(request.job, request.writes)];
+}
+
+void ArraySystem::ScheduleArrival(int source) {
+  events_.Schedule(now() + random_.Exponential() / OpenRate(load_.sources[source]),
+                   ArrayEvent::kArrival, source);
+}
+
+int ArraySystem::AddOpenRequest(int source) {
+  return requests_.Add({.source = source, .job = random_.Below(load_.sources[source].jobs)});
+}
+
+int ArraySystem::DrawOpenSource() {
+  int drawn = 0;
+  double rate_so_far = 0;
+  for (int s = 0; s < std::ssize(load_.sources); ++s) {
+    const double rate = OpenRate(load_.sources[s]);
+    rate_so_far += rate;
+    if (rate > 0 && random_.Chance(rate / rate_so_far)) drawn = s;
+  }
+  return drawn;
+}
+
+void ArraySystem::Think(int id) {
+  const double think = saturating_ ? 0 : load_.sources[requests_[id].source].workload.think;
+  events_.Schedule(now() + (think > 0 ? think * random_.Exponential() : 0), ArrayEvent::kThinkEnd,
+                   id);
+}
+
+void ArraySystem::Issue(int id) {
+  Request& request = requests_[id];
+  const Source& source = load_.sources[request.source];
+  request.controller = random_.Below(array_.controller.count);
+  request.writes = !random_.Chance(source.workload.read_fraction);
+  request.hits = !request.writes && random_.Chance(array_.cache.read_hit_ratio);
+  Stream* stream = StreamOf(request);
+  request.block = stream != nullptr ? stream->at_controller.Next() : source.RandomBlock(random_);
+  request.entered = now();
+  request.times = {};
+  const double work =
+      source.workload.jobs > 0
+          ? array_.host.issue + array_.host.time_per_byte * static_cast<double>(source.bytes)
+          : 0;
+  if (!TakeTurn(id, Component::kHost, jobs_[source.first_job + request.job], work,
+                ArrayEvent::kHostEnd))
+    EnterCores(id);
+}
+
+void ArraySystem::EnterCores(int id) {
+  const double work = CoreTime(requests_[id]) * random_.Exponential();
+  if (!TakeTurn(id, Component::kController, cores_[requests_[id].controller], work,
+                ArrayEvent::kCoreEnd))
+    EnterLink(id);
+}
+
+double ArraySystem::CoreTime(const Request& request) {
+  const array::Controller& controller = array_.controller;
+  const std::int64_t bytes = load_.sources[request.source].bytes;
+  const double own =
+      controller.service[request.writes] + controller.time_per_byte * static_cast<double>(bytes);
+  if (request.hits || (controller.parity_time_per_byte == 0 && controller.time_per_drive_io == 0))
+    return own;
+
+  // A gathered write pays for its share of the whole stripes that it goes out in.
+  const Stream* stream = StreamOf(request);
+  std::int64_t offset = request.block * bytes;
+  std::int64_t planned = bytes;
+  if (stream != nullptr && stream->gathers) {
+    offset -= offset % map_.stripe_bytes();
+    planned = std::max(bytes - bytes % map_.stripe_bytes(), map_.stripe_bytes());
+  }
+  const array::IoPlan plan =
+      request.writes ? map_.Write(offset, planned) : map_.Read(offset, planned);
+  const auto ios = std::ssize(plan.reads) + std::ssize(plan.writes);
+  steps_ += ios;
+  return own + (controller.parity_time_per_byte * static_cast<double>(plan.parity_bytes) +
+                controller.time_per_drive_io * static_cast<double>(ios)) *
+                   static_cast<double>(bytes) / static_cast<double>(planned);
+}
+
+void ArraySystem::EnterLink(int id) {
+  const Request& request = requests_[id];
+  const double work = array_.controller.link_time_per_byte[request.writes] *
+                      static_cast<double>(load_.sources[request.source].bytes);
+  if (!TakeTurn(id, Component::kLink, links_[request.controller][request.writes], work,
+                ArrayEvent::kLinkEnd))
+    EnterArray(id);
+}
+
+void ArraySystem::EnterArray(int id) {
+  const Request& request = requests_[id];
+  if (request.writes && array_.cache.write_back) {
+    waiting_for_room_.push_back(id);
+    return RunCache();
+  }
+  if (request.writes) {
+    if (std::optional<Transfer> ready = GatherWrite(id))
+      StartTransfer(*std::move(ready), /*writes=*/true);
+    return;
+  }
+  Transfer read = TakeAddresses(id);
+  if (request.hits) return Complete(id);
+  const Source& source = load_.sources[request.source];
+  StartTransfer(std::move(read), /*writes=*/false,
+                source.workload.sequential ? source.StreamOf(request.job, false) : kNoStream);
+}
+
+bool ArraySystem::TakeTurn(int id, Component component, Servers& servers, double work,
+                           ArrayEvent end) {
+  if (work <= 0) return false;
+  requests_[id].times.service[component] = work;
+  events_.Schedule(servers.Take(now(), work), end, id);
+  return true;
+}
+
+void ArraySystem::Leave(int id, Component component) {
+  Request& request = requests_[id];
+  request.times.residence[component] = now() - std::exchange(request.entered, now());
+}
+
+Transfer ArraySystem::TakeAddresses(int id) {
+  const Request& request = requests_[id];
+  const std::int64_t bytes = load_.sources[request.source].bytes;
+  Stream* stream = StreamOf(request);
+  return {(stream != nullptr ? stream->at_drives.Next() : request.block) * bytes, bytes, {id}};
+}
+
+std::optional<Transfer> ArraySystem::GatherWrite(int id) {
+  Transfer write = TakeAddresses(id);
+  const Stream* stream = StreamOf(requests_[id]);
+  if (stream == nullptr || !stream->gathers) return write;
+  return gatherers_[stream - load_.streams.data()].Add(write, map_.stripe_bytes());
+}
+
+void ArraySystem::StartTransfer(Transfer transfer, bool writes, int stream) {
+  array::IoPlan plan = writes ? map_.Write(transfer.offset, transfer.bytes)
+                              : map_.Read(transfer.offset, transfer.bytes);
+  steps_ += transfer.bytes / map_.stripe_bytes();
+  const int id = transfers_.Add({});
+  transfers_[id] = std::move(transfer);
+  drives_.Start(std::move(plan), id, stream);
+}
+
+void ArraySystem::RunCache() {
+  for (;;) {
+    while (std::optional<Transfer> destage = cache_.StartDestage())
+      StartTransfer(*std::move(destage), /*writes=*/true);
+    if (waiting_for_room_.empty()) return;
+    const int id = waiting_for_room_.front();
+    const std::int64_t bytes = load_.sources[requests_[id].source].bytes;
+    if (!cache_.HasRoom(bytes)) return;
+    waiting_for_room_.pop_front();
+    cache_.Hold(bytes);
+    if (std::optional<Transfer> ready = GatherWrite(id)) cache_.Queue(*std::move(ready));
+    Leave(id, Component::kCache);
+    Complete(id);
+  }
+}
+
+void ArraySystem::EndIo(int io) {
+  const std::optional<ArrayDrives::Finished> finished = drives_.EndIo(io);
+  if (!finished) return;
+  const Transfer transfer = std::move(transfers_[finished->owner]);
+  transfers_.Remove(finished->owner);
+  if (transfer.requests.empty()) {
+    cache_.EndDestage(transfer.bytes);
+    return RunCache();
+  }
+  for (const int id : transfer.requests) {
+    requests_[id].times.service[Component::kDrives] = finished->service;
+    Leave(id, Component::kDrives);
+    Complete(id);
+  }
+}
+
+void ArraySystem::Complete(int id) {
+  const Request& request = requests_[id];
+  const Source& source = load_.sources[request.source];
+  ++completions_;
+  if (meter_)
+    meter_->Add(request.source, request.writes, static_cast<double>(source.bytes), request.times);
+  if (source.workload.closed()) return Think(id);
+  requests_.Remove(id);
+  if (saturating_) Think(AddOpenRequest(DrawOpenSource()));
+}
+
+Reading ArraySystem::Read() const {
+  Reading reading{.time = now(), .maintained_bytes = drives_.maintained_bytes()};
+  array::ByComponent<std::vector<double>>& busy = reading.busy_times;
+  for (const Servers& job : jobs_) busy[Component::kHost].push_back(job.BusyTime(now()));
+  for (const Servers& cores : cores_) busy[Component::kController].push_back(cores.BusyTime(now()));
+  for (const array::ByDirection<Servers>& link : links_) {
+    busy[Component::kLink].push_back(link.read.BusyTime(now()));
+    busy[Component::kLink].push_back(link.write.BusyTime(now()));
+  }
+  busy[Component::kDrives] = drives_.BusyTimes();
+  return reading;
+}
+
+std::optional<array::Performance> ArraySystem::Measured() const {
+  if (!meter_ || now() <= meter_->start_time() || !std::isfinite(now())) return std::nullopt;
+  return meter_->Summarize(Read());
+}
+
+}  // namespace stripewise::simulation

@@ -1,0 +1,112 @@
+// A simulated array under its workloads: each request's way from its host job to the drives.
+
+#ifndef STRIPEWISE_ADVISOR_SIMULATION_ARRAY_SYSTEM_H_
+#define STRIPEWISE_ADVISOR_SIMULATION_ARRAY_SYSTEM_H_
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "advisor/array/array_model.h"
+#include "advisor/array/performance.h"
+#include "advisor/array/stripe_map.h"
+#include "advisor/simulation/array_drives.h"
+#include "advisor/simulation/array_events.h"
+#include "advisor/simulation/array_meter.h"
+#include "advisor/simulation/array_sources.h"
+#include "advisor/simulation/array_writes.h"
+#include "advisor/simulation/random.h"
+
+namespace stripewise::simulation {
+
+class ArraySystem {
+ public:
+  struct Setup {
+    std::uint64_t seed = 0;
+    std::int64_t most_backlog = 1;  // See WriteBackCache.
+    // If positive, this many requests are kept outstanding, in the mix of the workloads given by
+    // rate, and the other workloads stop.
+    int saturating = 0;
+  };
+
+  // The array and its map must outlive the system.
+  ArraySystem(const array::ArrayModel& array, const array::StripeMap& map, Sources sources,
+              const Setup& setup);
+
+  // Handles one event.
+  void Step();
+
+  void StartMeasuring() { meter_.emplace(static_cast<int>(load_.sources.size()), Read()); }
+  // Absent unless time has passed since StartMeasuring.
+  std::optional<array::Performance> Measured() const;
+
+  std::int64_t completions() const { return completions_; }
+  std::int64_t requests_outstanding() const { return static_cast<std::int64_t>(requests_.size()); }
+  std::int64_t ios_outstanding() const { return drives_.ios_outstanding(); }
+  // The computing done so far, in events or their equal.
+  std::int64_t effort() const;
+
+ private:
+  struct Request {
+    int source = 0;
+    int job = 0;
+    int controller = 0;
+    bool writes = false;
+    bool hits = false;
+    std::int64_t block = 0;
+    double entered = 0;  // The component where it is.
+    RequestTimes times{};
+  };
+
+  double now() const { return events_.now(); }
+  Stream* StreamOf(const Request& request);
+
+  void ScheduleArrival(int source);
+  int AddOpenRequest(int source);
+  int DrawOpenSource();
+  void Think(int id);
+
+  void Issue(int id);
+  void EnterCores(int id);
+  double CoreTime(const Request& request);
+  void EnterLink(int id);
+  void EnterArray(int id);
+  // Returns false, and takes no turn, if there is no work.
+  bool TakeTurn(int id, array::Component component, Servers& servers, double work, ArrayEvent end);
+  void Leave(int id, array::Component component);
+
+  Transfer TakeAddresses(int id);
+  std::optional<Transfer> GatherWrite(int id);
+  void StartTransfer(Transfer transfer, bool writes, int stream = kNoStream);
+  void RunCache();
+  void EndIo(int io);
+  void Complete(int id);
+
+  Reading Read() const;
+
+  const array::ArrayModel& array_;
+  const array::StripeMap& map_;
+  Sources load_;
+  bool saturating_;
+  ArrayEvents events_;
+  Random random_;
+
+  std::vector<Servers> jobs_;
+  std::vector<Servers> cores_;                      // By controller.
+  std::vector<array::ByDirection<Servers>> links_;  // By controller.
+  std::vector<StripeGatherer> gatherers_;           // By stream.
+  WriteBackCache cache_;
+  std::deque<int> waiting_for_room_;
+  ArrayDrives drives_;
+
+  Pool<Request> requests_;
+  Pool<Transfer> transfers_;
+  std::optional<ArrayMeter> meter_;
+  std::int64_t completions_ = 0;
+  std::int64_t steps_ = 0;
+};
+
+}  // namespace stripewise::simulation
+
+#endif  // STRIPEWISE_ADVISOR_SIMULATION_ARRAY_SYSTEM_H_

@@ -1,0 +1,35 @@
+// Where a rotating disk's head is, and how long it takes to get somewhere else.
+
+#ifndef STRIPEWISE_ADVISOR_SIMULATION_DRIVE_HEAD_H_
+#define STRIPEWISE_ADVISOR_SIMULATION_DRIVE_HEAD_H_
+
+#include <cstdint>
+
+#include "advisor/array/array_model.h"
+
+namespace stripewise::simulation {
+
+// A track holds what the disk reads in one revolution. Each track starts at an angle of its own,
+// drawn from `seed`, so that the disks of an array do not turn in step.
+class Head {
+ public:
+  Head(const array::Drive& drive, const array::Mechanics& mechanics, std::uint64_t seed);
+
+  // Whether `offset` is at the head or less than a revolution ahead, so that it needs no seek.
+  bool Continues(std::int64_t offset) const;
+  // From `now` until `offset` is under the head.
+  double TimeToReach(double now, std::int64_t offset, bool writes) const;
+  void MoveTo(std::int64_t offset) { offset_ = offset; }
+
+ private:
+  array::Mechanics mechanics_;
+  double capacity_;
+  double time_per_byte_;
+  double tracks_per_byte_;
+  std::uint64_t seed_;
+  std::int64_t offset_ = 0;
+};
+
+}  // namespace stripewise::simulation
+
+#endif  // STRIPEWISE_ADVISOR_SIMULATION_DRIVE_HEAD_H_

@@ -1,0 +1,134 @@
+#include "advisor/simulation/drive_simulator.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "advisor/array/drive.h"
+
+namespace stripewise::simulation {
+namespace {
+
+constexpr double kMostChannels = 4096;
+constexpr double kMostReadAhead = 1e15;
+
+}  // namespace
+
+SimulatedDrive::SimulatedDrive(const array::Drive& drive, DriveContext& context)
+    : drive_(drive),
+      mechanics_(drive.mechanics.value_or(array::Mechanics{})),
+      context_(&context),
+      access_{TimeSampler(drive.access.read, drive.cv), TimeSampler(drive.access.write, drive.cv)},
+      seed_(context.random()),
+      channels_(drive.mechanics ? 1 : WholeCount(drive.channels, kMostChannels)) {
+  if (drive.mechanics) head_.emplace(drive, mechanics_, seed_);
+}
+
+void SimulatedDrive::Submit(int id) {
+  ++queued_;
+  ArrayEvents& events = context_->events;
+  Io& io = context_->ios[id];
+  if (!head_) {
+    io.service = access_[io.writes](context_->random) +
+                 static_cast<double>(io.place.bytes) * drive_.time_per_byte[io.writes];
+    const int channel = Random(seed_ ^ io.place.offset).Below(static_cast<int>(channels_.size()));
+    events.Schedule(channels_[channel].Take(events.now(), io.service), ArrayEvent::kChannelEnd, id);
+  } else if (IsReadAhead(io)) {
+    events.Schedule(events.now(), ArrayEvent::kIoEnd, id);
+  } else {
+    waiting_.push_back(id);
+    if (!busy_) StartNext(*head_);
+  }
+}
+
+void SimulatedDrive::EndChannel(int id) {
+  ArrayEvents& events = context_->events;
+  Io& io = context_->ios[id];
+  const double work = array::CeilingTime(drive_, io.writes, static_cast<double>(io.place.bytes));
+  io.service += work;
+  events.Schedule(ceiling_.Take(events.now(), work), ArrayEvent::kIoEnd, id);
+  if (!head_) return;
+  busy_ = false;
+  if (reading_ahead_) {
+    read_ahead_[io.stream] = *reading_ahead_;
+    reading_ahead_.reset();
+    EndReadAheadHits();
+  }
+  if (!waiting_.empty()) StartNext(*head_);
+}
+
+bool SimulatedDrive::Continues(const array::DriveIo& place, int stream) const {
+  return head_ && (head_->Continues(place.offset) || BytesReadAhead(place, stream) > 0);
+}
+
+double SimulatedDrive::ChannelTime() const {
+  double time = 0;
+  for (const Servers& channel : channels_) time += channel.BusyTime(context_->events.now());
+  return time / static_cast<double>(channels_.size());
+}
+
+std::int64_t SimulatedDrive::BytesReadAhead(const array::DriveIo& place, int stream) const {
+  if (stream == kNoStream) return 0;
+  const auto found = read_ahead_.find(stream);
+  if (found == read_ahead_.end() || place.offset < found->second.from) return 0;
+  return std::clamp<std::int64_t>(found->second.to - place.offset, 0, place.bytes);
+}
+
+bool SimulatedDrive::IsReadAhead(const Io& io) const {
+  return BytesReadAhead(io.place, io.stream) == io.place.bytes;
+}
+
+std::int64_t SimulatedDrive::FirstByteNeeded(const Io& io) const {
+  return io.place.offset + BytesReadAhead(io.place, io.stream);
+}
+
+void SimulatedDrive::EndReadAheadHits() {
+  context_->choices += std::ssize(waiting_);
+  std::erase_if(waiting_, [&](int id) {
+    if (!IsReadAhead(context_->ios[id])) return false;
+    context_->events.Schedule(context_->events.now(), ArrayEvent::kIoEnd, id);
+    return true;
+  });
+}
+
+int SimulatedDrive::TakeNearest(const Head& head) {
+  const auto window = std::min<std::int64_t>(std::ssize(waiting_), mechanics_.queue_depth);
+  context_->choices += window;
+  std::int64_t nearest = 0;
+  double soonest = std::numeric_limits<double>::infinity();
+  for (std::int64_t i = 0; window > 1 && i < window && soonest > 0; ++i) {
+    const Io& io = context_->ios[waiting_[i]];
+    if (i > 0 && !context_->random.Chance(mechanics_.reordering[io.writes])) continue;
+    // The disk cannot know how long this access will take, so it allows for the mean.
+    const double time = head.TimeToReach(context_->events.now() + drive_.access[io.writes],
+                                         FirstByteNeeded(io), io.writes);
+    if (time < soonest) {
+      soonest = time;
+      nearest = i;
+    }
+  }
+  const int id = waiting_[nearest];
+  waiting_.erase(waiting_.begin() + nearest);
+  return id;
+}
+
+void SimulatedDrive::StartNext(Head& head) {
+  const double now = context_->events.now();
+  const int id = TakeNearest(head);
+  Io& io = context_->ios[id];
+  const std::int64_t from = FirstByteNeeded(io);
+  std::int64_t to = io.place.offset + io.place.bytes;
+  const auto read_ahead =
+      static_cast<std::int64_t>(std::min(mechanics_.read_ahead, kMostReadAhead));
+  if (io.stream != kNoStream && !head.Continues(from) && from + read_ahead > to) {
+    to = from + read_ahead;
+    reading_ahead_ = Extent{from, to};
+  }
+  io.service = access_[io.writes](context_->random) +
+               head.TimeToReach(now + drive_.access[io.writes], from, io.writes) +
+               static_cast<double>(to - from) * drive_.time_per_byte[io.writes];
+  head.MoveTo(to);
+  busy_ = true;
+  context_->events.Schedule(channels_[0].Take(now, io.service), ArrayEvent::kChannelEnd, id);
+}
+
+}  // namespace stripewise::simulation

@@ -1,0 +1,90 @@
+// One simulated drive: a disk with a head and a reordered queue, or else a set of channels.
+
+#ifndef STRIPEWISE_ADVISOR_SIMULATION_DRIVE_SIMULATOR_H_
+#define STRIPEWISE_ADVISOR_SIMULATION_DRIVE_SIMULATOR_H_
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "advisor/array/array_model.h"
+#include "advisor/array/stripe_map.h"
+#include "advisor/simulation/array_events.h"
+#include "advisor/simulation/drive_head.h"
+#include "advisor/simulation/random.h"
+
+namespace stripewise::simulation {
+
+inline constexpr int kNoStream = -1;
+
+struct Io {
+  array::DriveIo place;
+  bool writes = false;
+  int stream = kNoStream;
+  int owner = 0;
+  double service = 0;  // The time that the drive spent on it.
+};
+
+// What the drives of an array have in common.
+struct DriveContext {
+  ArrayEvents& events;
+  Random& random;
+  Pool<Io> ios{};
+  // Times that a disk weighed an I/O, which is most of the cost of simulating a deep queue.
+  std::int64_t choices = 0;
+};
+
+// I/Os are named by their index in the context's pool. Each one that is submitted gets a kIoEnd
+// event, and most get a kChannelEnd before it; the caller hands both back.
+class SimulatedDrive {
+ public:
+  SimulatedDrive(const array::Drive& drive, DriveContext& context);
+
+  void Submit(int id);
+  void EndChannel(int id);
+  void EndIo() { --queued_; }
+
+  int queued() const { return queued_; }
+  // Whether a stream's read would be served without a seek.
+  bool Continues(const array::DriveIo& place, int stream) const;
+
+  // From the start until now, in the mean channel and at the ceiling.
+  double ChannelTime() const;
+  double CeilingTime() const { return ceiling_.BusyTime(context_->events.now()); }
+
+ private:
+  struct Extent {
+    std::int64_t from = 0;
+    std::int64_t to = 0;
+  };
+
+  // The bytes at the start of a stream's read that the disk has read ahead.
+  std::int64_t BytesReadAhead(const array::DriveIo& place, int stream) const;
+  bool IsReadAhead(const Io& io) const;
+  std::int64_t FirstByteNeeded(const Io& io) const;
+  void EndReadAheadHits();
+  int TakeNearest(const Head& head);
+  void StartNext(Head& head);
+
+  array::Drive drive_;
+  array::Mechanics mechanics_;
+  DriveContext* context_;
+  array::ByDirection<TimeSampler> access_;
+  std::uint64_t seed_;
+  int queued_ = 0;
+  std::vector<Servers> channels_;
+  Servers ceiling_;
+
+  // For a disk.
+  std::optional<Head> head_;
+  std::deque<int> waiting_;
+  bool busy_ = false;
+  std::unordered_map<int, Extent> read_ahead_;  // By stream.
+  std::optional<Extent> reading_ahead_;
+};
+
+}  // namespace stripewise::simulation
+
+#endif  // STRIPEWISE_ADVISOR_SIMULATION_DRIVE_SIMULATOR_H_
