@@ -1,8 +1,11 @@
 #include "advisor/messages/array_messages.h"
 
 #include <algorithm>
+#include <cstdint>
+#include <iterator>
+#include <utility>
 
-#include "advisor/array/array_network.h"
+#include "advisor/array/drive.h"
 #include "advisor/array/layout.h"
 #include "advisor/messages/network_messages.h"
 #include "advisor/messages/validation.h"
@@ -11,184 +14,146 @@
 namespace stripewise::messages {
 namespace {
 
-constexpr std::uint32_t kDefaultStripeUnit = 512 * 1024;  // mdadm's default.
 constexpr std::uint32_t kSectorBytes = 512;
-constexpr int kDefaultQueueDepth = 32;  // SATA's limit.
-constexpr std::uint32_t kMaxOutstanding = 65'536;
-constexpr double kMaxRequestBytes = 1e12;
-// Uniform seeks and rotation give about this.
-constexpr double kMechanicalCv = 0.4;
+constexpr int kDestagesPerDrive = 4;
+constexpr double kMaxSpeedRatio = 1000;
 
-array::Drive ToDrive(const v1::Drive& message) {
-  array::Drive drive;
-  if (message.has_transfer_bytes_per_second())
-    drive.time_per_byte = 1 / message.transfer_bytes_per_second();
-  drive.positioning =
-      message.has_service_seconds()
-          ? std::max(message.service_seconds() - array::kSmallIoBytes * drive.time_per_byte, 0.0)
-          : message.seek_seconds() + message.rotational_latency_seconds();
-  const double default_cv = message.has_service_seconds() ? 1 : kMechanicalCv;
-  drive.cv = message.has_service_cv() ? message.service_cv() : default_cv;
-  drive.queue_gain = message.queue_gain();
-  drive.queue_depth =
-      message.has_queue_depth() ? static_cast<int>(message.queue_depth()) : kDefaultQueueDepth;
-  return drive;
+absl::Status CheckMember(const v1::Member& member, const std::string& path) {
+  if (member.has_speed() &&
+      (member.speed() < 1 / kMaxSpeedRatio || member.speed() > kMaxSpeedRatio)) {
+    return FieldError(path + ".speed", "must be between ", 1 / kMaxSpeedRatio, " and ",
+                      kMaxSpeedRatio);
+  }
+  return CheckDrive(member.drive(), path + ".drive");
 }
 
-// A stripe goes at the pace of its slowest drive.
-absl::StatusOr<v1::Drive> SlowestDrive(const v1::Array& message,
-                                       std::vector<std::string>& assumptions) {
-  std::vector<v1::Drive> drives;
+absl::Status CheckController(const v1::Controller& controller, const std::string& path) {
+  if (controller.has_cores() && (controller.cores() < 1 || controller.cores() > kMaxWidth))
+    return FieldError(path + ".cores", "must be between 1 and ", kMaxWidth);
+  return CheckAboveZero(controller, path, {"link_bytes_per_second", "write_link_bytes_per_second"});
+}
+
+absl::Status CheckCache(const v1::Cache& cache, const std::string& path) {
+  if (cache.has_destage_depth() &&
+      (cache.destage_depth() < 1 || cache.destage_depth() > kMaxOutstanding)) {
+    return FieldError(path + ".destage_depth", "must be between 1 and ", kMaxOutstanding);
+  }
+  return CheckAboveZero(cache, path, {"write_back_bytes"});
+}
+
+// The array's drive, or else the first member's that says enough.
+absl::StatusOr<v1::Drive> CommonDrive(const v1::Array& message, const std::string& path) {
+  v1::Drive drive = message.drive();
   for (const v1::Member& member : message.members()) {
-    if (member.role() > v1::Member::ROLE_ACTIVE || !HasTiming(member.drive())) continue;
-    v1::Drive& drive = drives.emplace_back(message.drive());
-    if (member.drive().has_seek_seconds()) drive.clear_service_seconds();
-    drive.MergeFrom(member.drive());
+    if (!IsDescribed(drive) && member.role() <= v1::Member::ROLE_ACTIVE)
+      OverrideDrive(member.drive(), drive);
   }
-  if (drives.size() < message.drive_count() && HasTiming(message.drive()))
-    drives.push_back(message.drive());
-  if (drives.empty())
-    return FieldError("scenario.array.drive",
-                      "needs service_seconds, or seek_seconds and rotational_latency_seconds");
-  if (drives.size() > 1) assumptions.emplace_back("every drive is as slow as the slowest member");
-  return *std::ranges::max_element(
-      drives, {}, [](const v1::Drive& drive) { return ToDrive(drive).positioning; });
+  if (IsDescribed(drive)) return drive;
+  return FieldError(path + ".drive",
+                    "needs a kind, service_seconds, or seek_seconds and "
+                    "rotational_latency_seconds");
 }
 
-absl::StatusOr<array::Workload> ToWorkload(const v1::Workload& message, const std::string& path) {
-  if (message.load_case() == v1::Workload::LOAD_NOT_SET)
-    return FieldError(path, "needs iops or outstanding");
-  if (message.has_outstanding() &&
-      (message.outstanding() < 1 || message.outstanding() > kMaxOutstanding)) {
-    return FieldError(path + ".outstanding", "must be between 1 and ", kMaxOutstanding);
-  }
-  if (message.has_iops() && message.think_seconds() > 0)
-    return FieldError(path + ".think_seconds", "goes with outstanding, not with iops");
-  if (message.has_request_bytes() &&
-      (message.request_bytes() < 1 || message.request_bytes() > kMaxRequestBytes)) {
-    return FieldError(path + ".request_bytes", "must be between 1 and ", kMaxRequestBytes);
-  }
-  return array::Workload{
-      .iops = message.iops(),
-      .outstanding = static_cast<int>(message.outstanding()),
-      .think = message.think_seconds(),
-      .read_fraction = message.has_read_fraction() ? message.read_fraction() : 1,
-      .request_bytes = message.has_request_bytes() ? message.request_bytes() : array::kSmallIoBytes,
-      .sequential = message.pattern() == v1::PATTERN_SEQUENTIAL};
+double SpeedOf(const v1::Member& member, const v1::Drive& common) {
+  if (member.has_speed()) return member.speed();
+  if (!IsDescribed(member.drive())) return 1;
+  v1::Drive own = common;
+  OverrideDrive(member.drive(), own);
+  std::vector<std::string> unreported;
+  return array::IdleTime(ToDrive(common, unreported), /*writes=*/false) /
+         array::IdleTime(ToDrive(own, unreported), /*writes=*/false);
 }
 
-void NoteDefaults(const v1::Scenario& message, const v1::Drive& drive, Scenario& scenario) {
-  const v1::Workload& workload = message.workloads(0);
-  const bool large = scenario.workload.request_bytes > array::kSmallIoBytes;
-  const auto note = [&](bool applies, const char* text) {
-    if (applies) scenario.assumptions.emplace_back(text);
-  };
-  note(!workload.has_read_fraction(), "all requests are reads");
-  note(!workload.has_request_bytes(), "requests are 4 KiB");
-  note(large && array::IsStriped(scenario.array.layout.level) &&
-           !message.array().has_stripe_unit_bytes(),
-       "the stripe unit is 512 KiB");
-  note((large || scenario.workload.sequential) && !drive.has_transfer_bytes_per_second(),
-       "a drive takes the same time for any size and pattern, as its transfer rate is not given");
-  note(!drive.has_service_cv() && drive.has_service_seconds(),
-       "drive service times are exponential");
-  note(!drive.has_service_cv() && !drive.has_service_seconds(),
-       "drive service times have a coefficient of variation of 0.4");
-  note(!drive.has_queue_gain(), "drives serve first come, first served");
-  note(!message.array().controller().has_service_seconds(), "the controller takes no time");
-  note(message.array().failed_drive_count() > 0 ||
-           message.array().maintenance() != v1::MAINTENANCE_UNSPECIFIED,
-       "the array is healthy: failed drives and maintenance are not modelled");
+absl::StatusOr<std::vector<double>> ToSpeeds(const v1::Array& message, const v1::Drive& common,
+                                             int drives, const std::string& path) {
+  const std::vector<const v1::Member*> members = PlacedMembers(message, drives);
+  if (std::ssize(members) > drives) {
+    return FieldError(path + ".members", "lists ", members.size(),
+                      " active drives, but drive_count is ", drives);
+  }
+  std::vector<double> speeds(drives, 1);
+  for (size_t i = 0; i < members.size(); ++i) speeds[i] = SpeedOf(*members[i], common);
+  if (std::ranges::count(speeds, 1.0) == drives) speeds.clear();
+  return speeds;
+}
+
+array::Controller ToController(const v1::Controller& message) {
+  array::Controller controller{.count = message.paired() && !message.failed_over() ? 2 : 1,
+                               .cores = message.has_cores() ? message.cores() : 1,
+                               .service = {message.service_seconds(), message.service_seconds()},
+                               .time_per_byte = message.seconds_per_byte(),
+                               .parity_time_per_byte = message.parity_seconds_per_byte(),
+                               .time_per_drive_io = message.seconds_per_drive_io()};
+  if (message.has_write_service_seconds())
+    controller.service.write = message.write_service_seconds();
+  array::ByDirection<double>& link = controller.link_time_per_byte;
+  if (message.has_link_bytes_per_second())
+    link.read = link.write = 1 / message.link_bytes_per_second();
+  if (message.has_write_link_bytes_per_second())
+    link.write = 1 / message.write_link_bytes_per_second();
+  return controller;
+}
+
+array::Cache ToCache(const v1::Cache& message, int drives) {
+  array::Cache cache{.read_hit_ratio = message.read_hit_ratio(),
+                     .write_back = message.write_back(),
+                     .destage_depth = kDestagesPerDrive * drives};
+  if (message.has_write_back_bytes()) cache.write_back_bytes = message.write_back_bytes();
+  if (message.has_destage_depth()) cache.destage_depth = static_cast<int>(message.destage_depth());
+  return cache;
+}
+
+bool CostsNothing(const array::Controller& controller) {
+  return controller.service.read + controller.service.write + controller.time_per_byte +
+             controller.parity_time_per_byte + controller.time_per_drive_io ==
+         0;
 }
 
 }  // namespace
 
-std::optional<array::Level> ToLevel(v1::RaidLevel level) {
-  switch (level) {
-    case v1::RAID_LEVEL_SINGLE:
-      return array::Level::kSingle;
-    case v1::RAID_LEVEL_RAID0:
-      return array::Level::kRaid0;
-    case v1::RAID_LEVEL_RAID1:
-      return array::Level::kRaid1;
-    case v1::RAID_LEVEL_RAID10:
-      return array::Level::kRaid10;
-    case v1::RAID_LEVEL_RAID5:
-      return array::Level::kRaid5;
-    case v1::RAID_LEVEL_RAID6:
-      return array::Level::kRaid6;
-    default:
-      return std::nullopt;
-  }
-}
-
-bool HasTiming(const v1::Drive& drive) {
-  return drive.service_seconds() + drive.seek_seconds() + drive.rotational_latency_seconds() > 0;
-}
-
-absl::Status CheckDrive(const v1::Drive& drive, const std::string& path) {
-  if (drive.has_service_seconds() && drive.service_seconds() == 0)
-    return FieldError(path + ".service_seconds", "must be above 0");
-  if (drive.has_transfer_bytes_per_second() && drive.transfer_bytes_per_second() == 0)
-    return FieldError(path + ".transfer_bytes_per_second", "must be above 0");
-  if (drive.service_cv() > kMaxCv)
-    return FieldError(path + ".service_cv", "must be at most ", kMaxCv);
-  if (drive.queue_gain() > 1) return FieldError(path + ".queue_gain", "must be between 0 and 1");
-  if (drive.has_queue_depth() &&
-      (drive.queue_depth() < 1 || drive.queue_depth() > kMaxOutstanding)) {
-    return FieldError(path + ".queue_depth", "must be between 1 and ", kMaxOutstanding);
-  }
-  return absl::OkStatus();
-}
-
 absl::Status CheckArray(const v1::Array& message, const std::string& path) {
-  if (message.drive_count() > kMaxWidth)
-    return FieldError(path + ".drive_count", "must be at most ", kMaxWidth);
-  if (message.has_stripe_unit_bytes() && message.stripe_unit_bytes() < kSectorBytes) {
+  for (const auto& [field, count] :
+       {std::pair<const char*, std::int64_t>(".drive_count", message.drive_count()),
+        {".members", message.members_size()},
+        {".failed_drive_count", message.failed_drive_count()},
+        {".group_count", message.group_count()},
+        {".data_units", message.data_units()},
+        {".parity_units", message.parity_units()}}) {
+    if (count > kMaxWidth) return FieldError(path + field, "must be at most ", kMaxWidth);
+  }
+  if (message.has_group_count() && message.group_count() == 0)
+    return FieldError(path + ".group_count", "must be above 0");
+  if (message.has_stripe_unit_bytes() && message.stripe_unit_bytes() < kSectorBytes)
     return FieldError(path + ".stripe_unit_bytes", "must be at least ", kSectorBytes);
-  }
-  for (int i = 0; i < message.members_size(); ++i) {
-    RETURN_IF_ERROR(
-        CheckDrive(message.members(i).drive(), ElementPath(path + ".members", i) + ".drive"));
-  }
+  for (int i = 0; i < message.members_size(); ++i)
+    RETURN_IF_ERROR(CheckMember(message.members(i), ElementPath(path + ".members", i)));
+  RETURN_IF_ERROR(CheckController(message.controller(), path + ".controller"));
+  RETURN_IF_ERROR(CheckCache(message.cache(), path + ".cache"));
   return CheckDrive(message.drive(), path + ".drive");
 }
 
-absl::StatusOr<array::Layout> ToLayout(const v1::Array& message, const std::string& path) {
-  const std::optional<array::Level> level = ToLevel(message.level());
-  if (!level) return FieldError(path + ".level", "is required");
-  const bool single = *level == array::Level::kSingle;
-  const array::Layout layout{
-      .level = *level,
-      .drives = single && message.drive_count() == 0 ? 1 : static_cast<int>(message.drive_count()),
-      .stripe_unit =
-          message.has_stripe_unit_bytes() ? message.stripe_unit_bytes() : kDefaultStripeUnit};
-  if (array::IsBuildable(layout)) return layout;
-  if (single) return FieldError(path + ".drive_count", "must be 1 for a single drive");
-  return FieldError(path + ".drive_count", std::string(array::LevelName(*level)),
-                    " needs at least ", array::MinimumDrives(*level), " drives, but has ",
-                    layout.drives);
-}
+absl::StatusOr<array::ArrayModel> ToArrayModel(const v1::Array& message, const std::string& path,
+                                               std::vector<std::string>& assumptions) {
+  RETURN_IF_ERROR(CheckArray(message, path));
+  if (message.controller().failed_over() && !message.controller().paired())
+    return FieldError(path + ".controller.failed_over", "needs paired: only a pair can fail over");
+  array::ArrayModel model;
+  ASSIGN_OR_RETURN(model.layout, ToLayout(message, path));
+  ASSIGN_OR_RETURN(const v1::Drive drive, CommonDrive(message, path));
+  model.drive = ToDrive(drive, assumptions);
+  ASSIGN_OR_RETURN(model.speeds, ToSpeeds(message, drive, model.layout.drives, path));
+  ASSIGN_OR_RETURN(model.state, ToState(message, model.layout, path, assumptions));
+  model.controller = ToController(message.controller());
+  model.host = {.issue = message.host().issue_seconds(),
+                .time_per_byte = message.host().seconds_per_byte()};
+  model.cache = ToCache(message.cache(), model.layout.drives);
 
-absl::StatusOr<Scenario> ToScenario(const v1::Scenario& message) {
-  Scenario scenario;
-  RETURN_IF_ERROR(CheckArray(message.array(), "scenario.array"));
-  ASSIGN_OR_RETURN(scenario.array.layout, ToLayout(message.array(), "scenario.array"));
-  ASSIGN_OR_RETURN(const v1::Drive drive, SlowestDrive(message.array(), scenario.assumptions));
-  scenario.array.drive = ToDrive(drive);
-  scenario.array.controller_service = message.array().controller().service_seconds();
-  scenario.array.read_hit_ratio = message.array().cache().read_hit_ratio();
-
-  if (message.workloads_size() != 1)
-    return FieldError("scenario.workloads", "needs exactly one workload, with iops or outstanding");
-  ASSIGN_OR_RETURN(scenario.workload, ToWorkload(message.workloads(0), "scenario.workloads[0]"));
-  if (scenario.array.controller_service == 0 &&
-      array::RequestPhases(scenario.array, scenario.workload).empty()) {
-    return FieldError("scenario.array.controller.service_seconds",
-                      "is required when every request hits the cache");
-  }
-  NoteDefaults(message, drive, scenario);
-  return scenario;
+  const array::Level level = model.layout.level;
+  if (array::HasGroups(level) && !array::IsRaidz(level) && !message.has_group_count())
+    assumptions.emplace_back("the drives form 2 groups");
+  if (!message.controller().has_service_seconds() && CostsNothing(model.controller))
+    assumptions.emplace_back("the controller takes no time");
+  return model;
 }
 
 }  // namespace stripewise::messages

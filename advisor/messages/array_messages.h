@@ -3,33 +3,36 @@
 #ifndef STRIPEWISE_ADVISOR_MESSAGES_ARRAY_MESSAGES_H_
 #define STRIPEWISE_ADVISOR_MESSAGES_ARRAY_MESSAGES_H_
 
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "advisor/array/array_model.h"
+#include "advisor/messages/array_override.h"     // IWYU pragma: export
+#include "advisor/messages/drive_messages.h"     // IWYU pragma: export
+#include "advisor/messages/layout_messages.h"    // IWYU pragma: export
+#include "advisor/messages/workload_messages.h"  // IWYU pragma: export
 #include "stripewise/v1/array.pb.h"
 
 namespace stripewise::messages {
 
-std::optional<array::Level> ToLevel(v1::RaidLevel level);
-
-// Whether the message says how long an I/O takes.
-bool HasTiming(const v1::Drive& drive);
-
-// These refuse what no drive or array can be. Fields may still be missing.
-absl::Status CheckDrive(const v1::Drive& drive, const std::string& path);
+// Refuses what no array can be. Fields may still be missing.
 absl::Status CheckArray(const v1::Array& message, const std::string& path);
 
-absl::StatusOr<array::Layout> ToLayout(const v1::Array& message, const std::string& path);
+// Appends the gaps that matter to any load to `assumptions`.
+absl::StatusOr<array::ArrayModel> ToArrayModel(const v1::Array& message, const std::string& path,
+                                               std::vector<std::string>& assumptions);
 
 struct Scenario {
   array::ArrayModel array;
-  array::Workload workload;
+  std::vector<array::Workload> workloads{};
+  std::vector<std::string> names{};  // One for each workload.
   // Each input that was missing, and what was taken for it.
-  std::vector<std::string> assumptions;
+  std::vector<std::string> assumptions{};
 };
+
+// Refuses a workload whose requests all hit the cache of a controller that takes no time.
+absl::Status CheckTakesTime(const Scenario& scenario);
 
 absl::StatusOr<Scenario> ToScenario(const v1::Scenario& message);
 

@@ -100,4 +100,15 @@ absl::Status CheckFields(const Message& request) {
   return FieldError(fault->path.empty() ? "request" : fault->path, fault->problem);
 }
 
+absl::Status CheckAboveZero(const Message& message, const std::string& path,
+                            std::initializer_list<const char*> fields) {
+  const auto& reflection = *message.GetReflection();
+  for (const char* name : fields) {
+    const FieldDescriptor* field = message.GetDescriptor()->FindFieldByName(name);
+    if (reflection.HasField(message, field) && reflection.GetDouble(message, field) == 0)
+      return FieldError(absl::StrCat(path, ".", name), "must be above 0");
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace stripewise::messages

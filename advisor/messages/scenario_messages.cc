@@ -1,0 +1,113 @@
+// The part of array_messages.h that puts an array and its workloads together.
+
+#include <algorithm>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "advisor/array/layout.h"
+#include "advisor/messages/array_messages.h"
+#include "advisor/messages/validation.h"
+#include "base/status_macros.h"
+
+namespace stripewise::messages {
+namespace {
+
+constexpr int kMaxWorkloads = 64;
+// A drive holds a little more than its label says.
+constexpr double kCapacitySlack = 1.02;
+
+std::string Gigabytes(double bytes) {
+  return bytes < 1e12 ? absl::StrFormat("%.4g GB", bytes / 1e9)
+                      : absl::StrFormat("%.4g TB", bytes / 1e12);
+}
+
+absl::Status FitSpan(const v1::Array& message, const array::ArrayModel& model,
+                     const std::string& path, array::Workload& workload) {
+  const double usable = array::DataDrives(model.layout) * model.drive.capacity;
+  if (workload.request_bytes > usable)
+    return FieldError(path + ".request_bytes", "is more than the array's ", Gigabytes(usable));
+  if (message.drive().has_capacity_bytes() && workload.span > kCapacitySlack * usable)
+    return FieldError(path + ".span_bytes", "is more than the array's ", Gigabytes(usable));
+  workload.span = std::min(workload.span, usable);
+  return absl::OkStatus();
+}
+
+void NoteWorkloadGaps(const v1::Scenario& message, Scenario& scenario) {
+  const auto all = [&](auto has) { return std::ranges::all_of(message.workloads(), has); };
+  std::vector<std::string> defaults;
+  if (!all(&v1::Workload::has_request_bytes)) defaults.emplace_back("4 KiB");
+  if (!all(&v1::Workload::has_read_fraction)) defaults.emplace_back("reads");
+  if (defaults.empty()) return;
+  scenario.assumptions.push_back(
+      absl::StrCat("requests are ", absl::StrJoin(defaults, " "),
+                   message.workloads_size() > 1 ? " unless stated" : ""));
+}
+
+// The gaps in the array that matter only to some loads.
+void NoteArrayGaps(const v1::Array& message, Scenario& scenario) {
+  const array::ArrayModel& model = scenario.array;
+  bool large = false;
+  bool writes = false;
+  bool spanned = false;
+  bool roams = false;
+  for (const array::Workload& workload : scenario.workloads) {
+    large |= workload.request_bytes > array::kSmallIoBytes || workload.sequential;
+    writes |= workload.read_fraction < 1;
+    spanned |= workload.span > 0;
+    roams |= workload.span == 0 && !workload.sequential;
+  }
+  const auto note = [&](bool applies, const std::string& text) {
+    if (applies) scenario.assumptions.push_back(text);
+  };
+  const bool disks = model.drive.mechanics.has_value();
+  note(large && array::IsStriped(model.layout.level) && !message.has_stripe_unit_bytes(),
+       "the stripe unit is 512 KiB");
+  note(large && !disks && model.drive.time_per_byte.read + model.drive.ceiling_per_byte.read == 0,
+       "a drive takes the same time for any size and pattern, as its transfer rate is not given");
+  note(disks && roams && !message.drive().has_service_seconds(), "requests span the whole array");
+  note(!message.drive().has_capacity_bytes() &&
+           ((disks && spanned) || model.state.maintenance != array::Maintenance::kNone),
+       absl::StrCat("a drive holds ", Gigabytes(model.drive.capacity),
+                    spanned ? ", and a span ends where the array does" : ""));
+  note(writes && model.cache.write_back && !message.cache().has_write_back_bytes(),
+       absl::StrCat("the write cache holds ", Gigabytes(model.cache.write_back_bytes)));
+}
+
+}  // namespace
+
+absl::Status CheckTakesTime(const Scenario& scenario) {
+  const array::Controller& controller = scenario.array.controller;
+  const bool reads_are_free =
+      scenario.array.cache.read_hit_ratio == 1 &&
+      controller.service.read + controller.time_per_byte + controller.link_time_per_byte.read == 0;
+  const auto only_reads = [](const array::Workload& load) { return load.read_fraction == 1; };
+  if (reads_are_free && std::ranges::any_of(scenario.workloads, only_reads)) {
+    return FieldError("scenario.array.controller.service_seconds",
+                      "is required when every request hits the cache");
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Scenario> ToScenario(const v1::Scenario& message) {
+  Scenario scenario;
+  ASSIGN_OR_RETURN(scenario.array,
+                   ToArrayModel(message.array(), "scenario.array", scenario.assumptions));
+  if (message.workloads().empty() || message.workloads_size() > kMaxWorkloads) {
+    return FieldError("scenario.workloads", "needs 1 to ", kMaxWorkloads,
+                      " workloads, each with iops or outstanding");
+  }
+  for (int i = 0; i < message.workloads_size(); ++i) {
+    const std::string path = ElementPath("scenario.workloads", i);
+    ASSIGN_OR_RETURN(array::Workload workload, ToWorkload(message.workloads(i), path));
+    RETURN_IF_ERROR(FitSpan(message.array(), scenario.array, path, workload));
+    scenario.workloads.push_back(workload);
+    const std::string& name = message.workloads(i).name();
+    scenario.names.push_back(name.empty() ? absl::StrCat("workload ", i + 1) : name);
+  }
+  RETURN_IF_ERROR(CheckTakesTime(scenario));
+  NoteArrayGaps(message.array(), scenario);
+  NoteWorkloadGaps(message, scenario);
+  return scenario;
+}
+
+}  // namespace stripewise::messages
