@@ -10,6 +10,7 @@
 #include "collectors/iostat.h"
 #include "collectors/mdstat.h"
 #include "collectors/merge.h"
+#include "collectors/runs_table.h"
 #include "collectors/snapshot_file.h"
 #include "collectors/source.h"
 #include "collectors/text.h"
@@ -43,7 +44,7 @@ absl::StatusOr<v1::Snapshot> ReadToolOutput(Source source) {
   if (found.empty()) {
     return source.Unusable(0,
                            "not a recognised format; give fio JSON, \"iostat -x\" text, "
-                           "/proc/diskstats, /proc/mdstat or a Stripewise snapshot");
+                           "/proc/diskstats, /proc/mdstat, a runs table or a Stripewise snapshot");
   }
   source.mixed = found.size() > 1;
   v1::Snapshot whole;
@@ -63,6 +64,11 @@ absl::StatusOr<v1::Snapshot> ReadToolOutput(Source source) {
   return whole;
 }
 
+absl::StatusOr<v1::Snapshot> ReadText(const Source& source) {
+  if (IsRunsTable(source.text)) return ReadRunsTable(source);
+  return IsTextSnapshot(source.text) ? ReadSnapshot(source) : ReadToolOutput(source);
+}
+
 absl::StatusOr<v1::Snapshot> ReadContent(std::string_view name, std::string_view bytes) {
   const absl::StatusOr<std::string> text = DecodeText(name, bytes);
   const Source binary{.name = name, .text = bytes};
@@ -73,8 +79,7 @@ absl::StatusOr<v1::Snapshot> ReadContent(std::string_view name, std::string_view
   const Source source{.name = name, .text = *text};
   if (Trim(source.text).empty())
     return source.Unusable(0, "empty; check the command that wrote it");
-  absl::StatusOr<v1::Snapshot> snapshot =
-      IsTextSnapshot(source.text) ? ReadSnapshot(source) : ReadToolOutput(source);
+  absl::StatusOr<v1::Snapshot> snapshot = ReadText(source);
   if (snapshot.ok() && HasLegacyEncoding(bytes)) {
     snapshot->add_warnings(source.At(0,
                                      "not UTF-8, so read as Latin-1; the figures are sound, but "

@@ -190,15 +190,15 @@ class Reader {
 
   void SetLevel(Entry& entry) {
     const std::string& name = entry.array.name();
-    const absl::StatusOr<v1::RaidLevel> level = ParseRaidLevel(entry.personality);
-    if (!level.ok()) {
+    const absl::StatusOr<RaidScheme> scheme = ParseRaidLevel(entry.personality);
+    if (!scheme.ok()) {
       Warn(entry.line, Concat(name, " is \"", entry.personality,
                               "\", a layout that is not modelled; its level is left unspecified"));
-    } else if (*level == v1::RAID_LEVEL_RAID10 && entry.copies > 2) {
+    } else if (scheme->level == v1::RAID_LEVEL_RAID10 && entry.copies > 2) {
       Warn(entry.line, Concat(name, " keeps ", entry.copies,
                               " copies, which is not modelled; its level is left unspecified"));
     } else {
-      entry.array.set_level(*level);
+      scheme->ApplyTo(entry.array);
       if (!entry.copies_are_near) {
         Warn(entry.line, Concat(name, " has far or offset copies; taken as mirrored pairs"));
       }

@@ -138,6 +138,8 @@ class Merger {
     bool repeats = false;
     for (v1::Run& run : runs) {
       const auto is_same = [&](const v1::Run& known) {
+        // Equal rows of tables are separate runs, unless the same table was given twice.
+        if (run.has_array() && known.name() != run.name()) return false;
         return known.iops() == run.iops() && differencer.Compare(known, run);
       };
       if (std::any_of(whole_.runs().begin(), whole_.runs().begin() + earlier_runs, is_same)) {

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <string>
 #include <utility>
@@ -89,6 +90,18 @@ absl::StatusOr<double> Parse(std::string_view text, UnitSize unit_size, std::str
   return Refuse(text, Concat("is not ", wanted));
 }
 
+std::optional<RaidScheme> ParseSpread(std::string_view text) {
+  const size_t plus = text.find('+');
+  if (plus == std::string_view::npos) return std::nullopt;
+  const std::optional<uint64_t> data = ParseCount(Trim(text.substr(0, plus)));
+  const std::optional<uint64_t> parity = ParseCount(Trim(text.substr(plus + 1)));
+  if (!data || !parity || *data == 0 || (*data | *parity) > std::numeric_limits<uint32_t>::max())
+    return std::nullopt;
+  return RaidScheme{.level = v1::RAID_LEVEL_SPREAD,
+                    .data_units = static_cast<uint32_t>(*data),
+                    .parity_units = static_cast<uint32_t>(*parity)};
+}
+
 }  // namespace
 
 absl::StatusOr<double> ParseSeconds(std::string_view text) {
@@ -118,7 +131,36 @@ absl::StatusOr<double> ParseRate(std::string_view text) {
   return Parse(text, RateUnit, "a rate, such as 800 or 1.5k");
 }
 
-absl::StatusOr<v1::RaidLevel> ParseRaidLevel(std::string_view text) {
+absl::StatusOr<uint32_t> ParseWholeBytes(std::string_view text) {
+  const absl::StatusOr<double> bytes = ParseBytes(text);
+  if (!bytes.ok()) return bytes.status();
+  if (*bytes > std::numeric_limits<uint32_t>::max() || *bytes != std::floor(*bytes))
+    return Refuse(text, "is not a whole number of bytes below 4GiB");
+  return static_cast<uint32_t>(*bytes);
+}
+
+absl::StatusOr<v1::DriveKind> ParseDriveKind(std::string_view text) {
+  const std::string name = Lower(Trim(text));
+  if (name == "hdd") return v1::DRIVE_KIND_HDD;
+  if (name == "ssd") return v1::DRIVE_KIND_SSD;
+  if (name == "nvme") return v1::DRIVE_KIND_NVME;
+  return Refuse(text, "is not hdd, ssd or nvme");
+}
+
+absl::StatusOr<v1::Pattern> ParsePattern(std::string_view text) {
+  const std::string name = Lower(Trim(text));
+  if (name == "random") return v1::PATTERN_RANDOM;
+  if (name == "sequential") return v1::PATTERN_SEQUENTIAL;
+  return Refuse(text, "is not random or sequential");
+}
+
+void RaidScheme::ApplyTo(v1::Array& array) const {
+  array.set_level(level);
+  array.set_data_units(data_units);
+  array.set_parity_units(parity_units);
+}
+
+absl::StatusOr<RaidScheme> ParseRaidLevel(std::string_view text) {
   static constexpr auto kLevels = std::to_array<std::pair<std::string_view, v1::RaidLevel>>({
       {"single", v1::RAID_LEVEL_SINGLE},
       {"0", v1::RAID_LEVEL_RAID0},
@@ -127,13 +169,24 @@ absl::StatusOr<v1::RaidLevel> ParseRaidLevel(std::string_view text) {
       {"1+0", v1::RAID_LEVEL_RAID10},
       {"5", v1::RAID_LEVEL_RAID5},
       {"6", v1::RAID_LEVEL_RAID6},
+      {"50", v1::RAID_LEVEL_RAID50},
+      {"5+0", v1::RAID_LEVEL_RAID50},
+      {"60", v1::RAID_LEVEL_RAID60},
+      {"6+0", v1::RAID_LEVEL_RAID60},
+      {"z", v1::RAID_LEVEL_RAIDZ1},
+      {"z1", v1::RAID_LEVEL_RAIDZ1},
+      {"z2", v1::RAID_LEVEL_RAIDZ2},
+      {"z3", v1::RAID_LEVEL_RAIDZ3},
   });
+  if (const std::optional<RaidScheme> spread = ParseSpread(text)) return *spread;
   std::string name = Lower(Trim(text));
   if (name.starts_with("raid")) name.erase(0, name.find_first_not_of(" -_", 4));
   for (const auto& [spelling, level] : kLevels) {
-    if (name == spelling) return level;
+    if (name == spelling) return RaidScheme{.level = level};
   }
-  return Refuse(text, "is not a RAID level; give raid0, raid1, raid10, raid5, raid6 or single");
+  return Refuse(text,
+                "is not a RAID level; give raid0, raid1, raid10, raid5, raid6, raid50, raid60, "
+                "raidz1 to raidz3, single, or K+M such as 8+2");
 }
 
 }  // namespace stripewise::collectors

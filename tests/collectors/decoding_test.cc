@@ -71,10 +71,22 @@ TEST(Units, ReadsWhatPeopleType) {
   EXPECT_EQ(Value(ParseRate("1.5k")), 1500);
   EXPECT_EQ(Value(ParseRate("800 IOPS")), 800);
   for (const char* text : {"raid5", "RAID 5", "5", "Raid-5"}) {
-    EXPECT_EQ(Value(ParseRaidLevel(text)), v1::RAID_LEVEL_RAID5) << text;
+    EXPECT_EQ(Value(ParseRaidLevel(text)).level, v1::RAID_LEVEL_RAID5) << text;
   }
-  EXPECT_EQ(Value(ParseRaidLevel("raid1+0")), v1::RAID_LEVEL_RAID10);
-  EXPECT_EQ(Value(ParseRaidLevel("single")), v1::RAID_LEVEL_SINGLE);
+  EXPECT_EQ(Value(ParseRaidLevel("raid1+0")).level, v1::RAID_LEVEL_RAID10);
+  EXPECT_EQ(Value(ParseRaidLevel("single")).level, v1::RAID_LEVEL_SINGLE);
+  EXPECT_EQ(Value(ParseRaidLevel("raid60")).level, v1::RAID_LEVEL_RAID60);
+  EXPECT_EQ(Value(ParseRaidLevel("RAID-Z2")).level, v1::RAID_LEVEL_RAIDZ2);
+}
+
+TEST(Units, ReadsABareSumAsDataPlusParity) {
+  const RaidScheme scheme = Value(ParseRaidLevel("8 + 2"));
+  EXPECT_EQ(scheme.level, v1::RAID_LEVEL_SPREAD);
+  EXPECT_EQ(scheme.data_units, 8);
+  EXPECT_EQ(scheme.parity_units, 2);
+  EXPECT_EQ(Value(ParseRaidLevel("1+0")).level, v1::RAID_LEVEL_SPREAD);
+  for (const char* text : {"0+1", "raid5+1", "8+", "8+2+1", "4294967297+1"})
+    EXPECT_THAT(Refusal(ParseRaidLevel(text).status()), HasSubstr("K+M")) << text;
 }
 
 TEST(Units, RefusesNonsenseAndAmbiguity) {
@@ -85,7 +97,7 @@ TEST(Units, RefusesNonsenseAndAmbiguity) {
   EXPECT_THAT(Refusal(ParseFraction("70").status()), HasSubstr("70%"));
   EXPECT_THAT(Refusal(ParseBytesPerSecond("6Gb/s").status()), HasSubstr("bits"));
   EXPECT_THAT(Refusal(ParseRaidLevel("raid").status()), HasSubstr("raid10"));
-  EXPECT_THAT(Refusal(ParseRaidLevel("raid50").status()), HasSubstr("raid10"));
+  EXPECT_THAT(Refusal(ParseRaidLevel("raid7").status()), HasSubstr("raid10"));
 }
 
 constexpr std::string_view kSnapshot = R"(# Written by hand.
@@ -110,7 +122,7 @@ TEST(SnapshotFile, NamesTheLineOrFieldAndLogsNothing) {
   EXPECT_THAT(Refused(R"({"arrays": [{"levle": 1}]})"), HasSubstr("levle"));
   EXPECT_THAT(Refused("{\"arrays\": [\n{\"name\" 1}]}"), StartsWith("in:2: not valid JSON"));
   EXPECT_THAT(Refused(R"({"arrays": [{"name")"), HasSubstr("cut short"));
-  EXPECT_THAT(Refused("\x1a\x02\x78\x01"), HasSubstr("arrays.(field 15): unknown"));
+  EXPECT_THAT(Refused("\x1a\x03\xa0\x06\x01"), HasSubstr("arrays.(field 100): unknown"));
   EXPECT_THAT(Refused("\x1a\x02\x10\x63"), HasSubstr("arrays[0].level: 99"));
   EXPECT_THAT(Refused("\x1a\x03\x0a\x01\xff"), HasSubstr("arrays.name: not UTF-8"));
   EXPECT_THAT(Refused("\x1a\x05\x10\x01"), HasSubstr("arrays: damaged or cut short"));

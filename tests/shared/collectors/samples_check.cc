@@ -75,7 +75,7 @@ TEST_F(SharedSamples, CasesGiveTheirExpectedValues) {
   for (std::string line; std::getline(lines, line);) {
     const Json entry = ParseJson(line);
     const std::string file = Field(entry, "file").string_value();
-    if (!file.ends_with(".txt")) continue;  // There is no reader for iostat's JSON or for CSV.
+    if (file.ends_with(".json")) continue;  // There is no reader for iostat's JSON.
     SCOPED_TRACE(file);
     google::protobuf::util::JsonPrintOptions options;
     options.preserve_proto_field_names = true;
@@ -85,7 +85,16 @@ TEST_F(SharedSamples, CasesGiveTheirExpectedValues) {
     ExpectHolds(ParseJson(json), Field(entry, "expected"));
     ++checked;
   }
-  EXPECT_GE(checked, 4);
+  EXPECT_GE(checked, 5);
+}
+
+TEST_F(SharedSamples, RunsTablesGiveOneRunForEachRow) {
+  for (const auto& entry : std::filesystem::directory_iterator(Path("measured/runs"))) {
+    const std::string name = "measured/runs/" + entry.path().filename().string();
+    const v1::Snapshot snapshot = Read(name);
+    EXPECT_EQ(snapshot.runs_size(), std::ranges::count(Text(name), '\n') - 1) << name;
+    EXPECT_TRUE(snapshot.warnings().empty()) << name;
+  }
 }
 
 TEST_F(SharedSamples, EverySampleIsReadOrToldWhatItLacks) {
