@@ -30,11 +30,13 @@ absl::StatusOr<uint32_t> ParseWholeNumber(std::string_view text) {
   return absl::InvalidArgumentError(Concat("\"", text, "\" is not a whole number from 1 up"));
 }
 
-template <auto Parse>
-absl::StatusOr<double> AboveZero(std::string_view text) {
-  absl::StatusOr<double> value = Parse(text);
-  if (value.ok() && *value == 0) return absl::InvalidArgumentError("must be above 0");
-  return value;
+// A smaller size is one in other units, or "4,096" in a table of decimal commas.
+absl::StatusOr<double> ParseSectorOrMore(std::string_view text) {
+  constexpr double kSectorBytes = 512;
+  absl::StatusOr<double> bytes = ParseBytes(text);
+  if (!bytes.ok() || *bytes >= kSectorBytes) return bytes;
+  return absl::InvalidArgumentError(
+      Concat("reads as ", text, ", less than a sector; give a size such as 4096 or 4KiB"));
 }
 
 template <auto Parse, auto Set>
@@ -76,9 +78,9 @@ constexpr Column kColumns[] = {
     {"stripe_unit_bytes", Need::kOptional,
      Store<ParseWholeBytes, &v1::Array::set_stripe_unit_bytes>},
     {"pattern", Need::kAlways, Store<ParsePattern, &Run::set_pattern>, false},
-    {"request_bytes", Need::kAlways, Store<AboveZero<ParseBytes>, &Run::set_request_bytes>},
+    {"request_bytes", Need::kAlways, Store<ParseSectorOrMore, &Run::set_request_bytes>},
     {"read_fraction", Need::kAlways, Store<ParseFraction, &Run::set_read_fraction>},
-    {"span_bytes", Need::kOptional, Store<AboveZero<ParseBytes>, &Run::set_span_bytes>},
+    {"span_bytes", Need::kOptional, Store<ParseSectorOrMore, &Run::set_span_bytes>},
     {"jobs", Need::kOptional, Store<ParseWholeNumber, &Run::set_jobs>},
     {"outstanding", Need::kAlways, Store<ParseWholeNumber, &Run::set_outstanding>},
     {"iops", Need::kOptional, Store<ParseRate, &Run::set_iops>},
@@ -193,6 +195,13 @@ absl::StatusOr<Run> ReadRow(const Source& source, const Columns& columns, const 
   return run;
 }
 
+bool IsOnlyANote(const Columns& columns, const CsvRow& row) {
+  for (size_t i = 0; i < std::min(columns.size(), row.cells.size()); ++i) {
+    if (columns[i] != nullptr && !row.cells[i].empty()) return false;
+  }
+  return true;
+}
+
 NumberStyle StyleOf(const std::vector<CsvRow>& rows, char delimiter) {
   NumberStyle style(delimiter);
   Columns columns;
@@ -227,7 +236,7 @@ absl::StatusOr<v1::Snapshot> ReadRunsTable(const Source& source) {
     // Tables that were joined end to end have a header each.
     if (IsHeader(row)) {
       ASSIGN_OR_RETURN(columns, ReadHeader(source, row, snapshot));
-    } else {
+    } else if (!IsOnlyANote(columns, row)) {
       ASSIGN_OR_RETURN(*snapshot.add_runs(), ReadRow(source, columns, row, style));
     }
   }

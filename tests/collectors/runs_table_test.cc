@@ -58,7 +58,7 @@ TEST(RunsTable, ReadsWhatASpreadsheetSaves) {
       "\xEF\xBB\xBFPool \"B\r\n\r\n"
       "Notes;Pattern;Request bytes;Read fraction;Outstanding;IOPS;Latency (seconds);\r\n"
       "\"one; \"\"two\"\"\r\nthree\";Random;4.096;0,5;16;12.345,6;1,3E-03;\r\n"
-      ";;;;;;;\r\n"
+      "a note alone;;;;;;;\r\n"
       ";Random;4 096;1;1;106,132;n/a;\r\n");
   ASSERT_EQ(snapshot.runs_size(), 2);
   EXPECT_EQ(snapshot.runs(0).request_bytes(), 4096);
@@ -79,6 +79,7 @@ TEST(RunsTable, DoesNotGuessAtADecimalMark) {
               StartsWith("in:2: iops: \"7.529\" could be 7.529 or 7529"));
   EXPECT_EQ(Collect(header + "random;4096;0.5;1;7.529\n").runs().at(0).iops(), 7.529);
   EXPECT_EQ(Collect(header + "random;4096;0,5;1;7.529\n").runs().at(0).iops(), 7529);
+  EXPECT_THAT(Refused(header + "random;4,096;0,5;1;75\n"), HasSubstr("less than a sector"));
 }
 
 TEST(RunsTable, NamesTheLineAndColumnAtFault) {
