@@ -31,9 +31,7 @@ v1::Saturation SaturationOf(const Scenario& scenario, const array::Analysis& ana
   const array::Controller& controller = scenario.array.controller;
   v1::Saturation saturation;
   saturation.set_iops(limits.iops());
-  for (const auto& [component, name] : kComponents) {
-    if (component == limits.bottleneck()) saturation.set_bottleneck(name);
-  }
+  saturation.set_bottleneck(ToMessage(limits.bottleneck()));
   if (limits.controller) saturation.set_controller_iops(*limits.controller);
   if (limits.link) saturation.set_link_iops(*limits.link);
   if (limits.drives) saturation.set_drives_iops(*limits.drives);
@@ -156,6 +154,13 @@ absl::StatusOr<array::Performance> Refine(const Scenario& scenario, const array:
 }
 
 }  // namespace
+
+v1::Component ToMessage(Component component) {
+  for (const auto& [from, to] : kComponents) {
+    if (from == component) return to;
+  }
+  return v1::COMPONENT_UNSPECIFIED;
+}
 
 void SetHeadroom(double iops, v1::Saturation& saturation) {
   saturation.set_knee_headroom_iops(std::max(saturation.knee_iops() - iops, 0.0));

@@ -13,6 +13,8 @@
 
 namespace stripewise::messages {
 
+v1::Component ToMessage(array::Component component);
+
 // From the simulator if there are options for it, unless the load is more than the array can serve.
 absl::StatusOr<array::Performance> PerformanceOf(
     const Scenario& scenario, const std::optional<simulation::Options>& simulate);
