@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "advisor/advice/array_advice.h"
+#include "advisor/calibration/estimate.h"
+#include "advisor/calibration/prediction.h"
 #include "advisor/calibration/topology.h"
-#include "advisor/messages/array_messages.h"
 #include "advisor/messages/network_messages.h"
-#include "advisor/messages/prediction_messages.h"
 #include "advisor/messages/solution_messages.h"
 #include "advisor/messages/validation.h"
 #include "advisor/queueing/overload.h"
@@ -18,8 +18,6 @@ namespace stripewise {
 
 absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request) {
   RETURN_IF_ERROR(messages::CheckFields(request));
-  RETURN_IF_ERROR(messages::CheckArray(request.stated(), "stated"));
-  RETURN_IF_ERROR(calibration::CheckSnapshot(request.snapshot()));
   ASSIGN_OR_RETURN(const auto targets,
                    calibration::FindTargets(request.snapshot(), request.stated()));
   v1::AdviseResponse response;
@@ -32,10 +30,24 @@ absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request) {
   return response;
 }
 
-absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request) {
+absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request,
+                                            const Progress& progress) {
   RETURN_IF_ERROR(messages::CheckFields(request));
-  ASSIGN_OR_RETURN(const messages::Scenario scenario, messages::ToScenario(request.scenario()));
-  return messages::PredictionFor(scenario);
+  if (request.method().empty() || request.method() == "analytic" || request.method() == "auto")
+    return calibration::PredictWithUncertainty(request, std::nullopt);
+  if (request.method() != "simulate")
+    return messages::FieldError("method", "unknown; choose analytic or simulate");
+  ASSIGN_OR_RETURN(simulation::Options options, messages::ToOptions(request.simulation()));
+  options.progress = progress;
+  return calibration::PredictWithUncertainty(request, options);
+}
+
+absl::StatusOr<v1::CalibrateResponse> Calibrate(const v1::CalibrateRequest& request) {
+  RETURN_IF_ERROR(messages::CheckFields(request));
+  ASSIGN_OR_RETURN(const auto targets,
+                   calibration::FindTargets(request.snapshot(), request.stated()));
+  ASSIGN_OR_RETURN(const calibration::Target* target, calibration::OnlyMeasured(targets));
+  return calibration::CalibrateTarget(*target);
 }
 
 absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request, const Progress& progress) {

@@ -11,6 +11,7 @@
 
 #include "absl/status/statusor.h"
 #include "stripewise/v1/advice.pb.h"
+#include "stripewise/v1/model.pb.h"
 #include "stripewise/v1/network.pb.h"
 #include "stripewise/v1/prediction.pb.h"
 
@@ -24,8 +25,14 @@ using Progress = std::function<bool(double)>;
 // that the measurements cannot judge has no `saturation`, and its `unknowns` say what to capture.
 absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request);
 
-// Predicts throughput, latency and saturation for a described array and load.
-absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request);
+// Predicts throughput, latency and saturation for a load, on a described array or a calibrated
+// model.
+absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request,
+                                            const Progress& progress = {});
+
+// Fits a model to the runs or monitoring intervals of one array. It takes a few seconds for
+// hundreds of runs.
+absl::StatusOr<v1::CalibrateResponse> Calibrate(const v1::CalibrateRequest& request);
 
 // Solves a queueing network. A method that does not fit the network, or would take too long, gets
 // kInvalidArgument at once.

@@ -5,6 +5,7 @@
 #include "advisor/advice/candidates.h"
 #include "advisor/advice/findings.h"
 #include "advisor/advice/recommendations.h"
+#include "advisor/advice/slow_members.h"
 #include "advisor/calibration/estimate.h"
 #include "advisor/messages/prediction_messages.h"
 #include "base/status_macros.h"
@@ -12,29 +13,62 @@
 namespace stripewise::advice {
 namespace {
 
+void SetMinimum(double iops, v1::ArrayAdvice& advice) {
+  advice.set_verdict("limit not reached yet");
+  advice.set_saturation_is_minimum(true);
+  v1::Saturation& saturation = *advice.mutable_saturation();
+  saturation.set_iops(iops);
+  saturation.set_drives_iops(iops);
+  saturation.set_bottleneck(v1::COMPONENT_DRIVES);
+}
+
 void SetLimits(const calibration::Estimate& estimate, const v1::PredictResponse& prediction,
                v1::ArrayAdvice& advice) {
-  v1::Saturation& saturation = *advice.mutable_saturation() = prediction.saturation();
-  messages::SetHeadroom(advice.load().iops(), saturation);
-  *advice.mutable_bounds() = prediction.bounds();
-  if (saturation.bottleneck() == v1::COMPONENT_CONTROLLER) {
-    advice.set_verdict("controller saturates first");
-    return;
-  }
-  advice.set_saturation_is_minimum(estimate.is_minimum);
-  advice.set_verdict(estimate.is_minimum ? "limit not reached yet" : "drives saturate first");
-  if (estimate.is_minimum || estimate.uncertainty_factor == 1) return;
+  const v1::Saturation& saturation = *advice.mutable_saturation() = prediction.saturation();
+  if (estimate.load) *advice.mutable_bounds() = prediction.bounds();
+  const v1::Component bottleneck = saturation.bottleneck();
+  advice.set_verdict(bottleneck == v1::COMPONENT_DRIVES
+                         ? "drives saturate first"
+                         : (bottleneck == v1::COMPONENT_LINK ? "link saturates first"
+                                                             : "controller saturates first"));
+  if (estimate.uncertainty_factor == 1) return;
   v1::Interval& range = *advice.mutable_saturation_range_iops();
   range.set_lower(std::clamp(advice.load().iops(), saturation.iops() / estimate.uncertainty_factor,
                              saturation.iops()));
   range.set_upper(std::max(saturation.iops() * estimate.uncertainty_factor, advice.load().iops()));
 }
 
+absl::Status Judge(const calibration::Estimate& estimate, bool allow_less_fault_tolerance,
+                   v1::ArrayAdvice& advice, SlowMembers& slow) {
+  ASSIGN_OR_RETURN(messages::Scenario today, messages::ToScenario(estimate.scenario));
+  ASSIGN_OR_RETURN(const v1::PredictResponse prediction, messages::PredictionFor(today));
+  slow = FindSlowMembers(estimate.scenario.array(), today.array);
+  // A stated controller or link can be the limit even though the drives' own is not known.
+  const bool capped_below_minimum = prediction.saturation().bottleneck() != v1::COMPONENT_DRIVES &&
+                                    prediction.saturation().iops() <= estimate.minimum_iops;
+  if (estimate.minimum_iops && !capped_below_minimum) {
+    // A gain over a limit that was never reached would be invented, so there are no
+    // recommendations.
+    SetMinimum(*estimate.minimum_iops, advice);
+  } else {
+    SetLimits(estimate, prediction, advice);
+    // Changes are for good, so they are judged on the array once it is repaired.
+    today.array.state = {};
+    const auto ranked = Recommendations(
+        today, Candidates(today, slow,
+                          {.level_known = estimate.level_known,
+                           .allow_less_fault_tolerance = allow_less_fault_tolerance}));
+    advice.mutable_recommendations()->Add(ranked.begin(), ranked.end());
+  }
+  messages::SetHeadroom(advice.load().iops(), *advice.mutable_saturation());
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<v1::ArrayAdvice> AdviseOn(const calibration::Target& target,
                                          bool allow_less_fault_tolerance) {
-  calibration::Estimate estimate = calibration::EstimateScenario(target);
+  ASSIGN_OR_RETURN(const calibration::Estimate estimate, calibration::EstimateScenario(target));
   v1::ArrayAdvice advice;
   advice.set_name(target.array.name());
   advice.set_verdict(estimate.obstacle);
@@ -42,19 +76,10 @@ absl::StatusOr<v1::ArrayAdvice> AdviseOn(const calibration::Target& target,
   advice.mutable_unknowns()->Add(estimate.unknowns.begin(), estimate.unknowns.end());
   if (estimate.load) *advice.mutable_load() = *estimate.load;
 
-  if (estimate.obstacle.empty()) {
-    ASSIGN_OR_RETURN(const messages::Scenario today, messages::ToScenario(estimate.scenario));
-    SetLimits(estimate, messages::PredictionFor(today), advice);
-    estimate.is_minimum = advice.saturation_is_minimum();
-    // A gain over a limit that was never reached would be invented.
-    if (!estimate.is_minimum) {
-      const auto ranked =
-          Recommendations(today, Candidates(estimate, today, allow_less_fault_tolerance));
-      advice.mutable_recommendations()->Add(ranked.begin(), ranked.end());
-    }
-  }
-  const auto findings =
-      Findings(estimate, advice.has_saturation() ? &advice.saturation() : nullptr);
+  SlowMembers slow;
+  if (estimate.obstacle.empty())
+    RETURN_IF_ERROR(Judge(estimate, allow_less_fault_tolerance, advice, slow));
+  const auto findings = Findings(advice, slow, estimate.peak_iops);
   advice.mutable_findings()->Add(findings.begin(), findings.end());
   return advice;
 }

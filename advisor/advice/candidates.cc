@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
-#include "advisor/advice/slow_members.h"
 #include "advisor/advice/wording.h"
+#include "advisor/array/analysis.h"
+#include "advisor/array/drive.h"
 #include "advisor/array/layout.h"
-#include "advisor/array/performance.h"
 
 namespace stripewise::advice {
 namespace {
@@ -16,25 +16,26 @@ using array::ArrayModel;
 using array::Level;
 using CandidateList = std::vector<Candidate>;
 
-void AddReplacement(const v1::Scenario& scenario, CandidateList& candidates) {
-  const SlowMembers slow = FindSlowMembers(scenario.array());
+void AddReplacement(const ArrayModel& today, const SlowMembers& slow, CandidateList& candidates) {
   if (slow.names.empty()) return;
-  v1::Scenario changed = scenario;
-  *changed.mutable_array() = slow.replaced;
-  if (const auto replaced = messages::ToScenario(changed); replaced.ok()) {
-    candidates.push_back(
-        {ChangeKind::kReplaceSlow, v1::EFFORT_PURCHASE,
-         absl::StrCat("Replace ", List(slow.names), " with drives as fast as the others"),
-         replaced->array});
-  }
+  ArrayModel replaced = today;
+  replaced.speeds = slow.replaced_speeds;
+  candidates.push_back(
+      {ChangeKind::kReplaceSlow, v1::EFFORT_PURCHASE,
+       absl::StrCat("Replace ", List(slow.names), " with drives as fast as the others"), replaced});
 }
 
 void AddDriveCounts(const ArrayModel& today, CandidateList& candidates) {
   const int drives = today.layout.drives;
-  const int step = today.layout.level == Level::kRaid10 ? 2 : 1;
+  const int step = today.layout.level == Level::kRaid10
+                       ? 2
+                       : (array::HasGroups(today.layout.level) ? drives / today.layout.groups : 1);
   for (int added = step; added <= std::max(drives, step); added += step) {
     ArrayModel grown = today;
     grown.layout.drives += added;
+    if (array::HasGroups(today.layout.level)) grown.layout.groups += added / step;
+    if (!grown.speeds.empty()) grown.speeds.resize(drives + added, TypicalSpeed(today));
+    grown.cache.destage_depth += today.cache.destage_depth * added / drives;
     std::string summary =
         absl::StrCat("Add ", added, added == 1 ? " drive" : " drives", ", making ", drives + added);
     if (today.layout.level == Level::kSingle) {
@@ -59,14 +60,16 @@ void AddLevels(const ArrayModel& today, bool allow_less_fault_tolerance,
       continue;
     candidates.push_back(
         {ChangeKind::kLevel, v1::EFFORT_MIGRATION,
-         absl::StrCat("Change to ", std::string(array::LevelName(level)), " on the same drives"),
+         absl::StrCat("Change to ", array::LayoutName(changed.layout), " on the same drives"),
          changed});
   }
 }
 
 void AddStripeUnits(const ArrayModel& today, CandidateList& candidates) {
   // Without a transfer rate, a larger piece on each drive would seem to cost nothing.
-  if (!array::IsStriped(today.layout.level) || today.drive.time_per_byte == 0) return;
+  if (!array::IsStriped(today.layout.level) ||
+      today.drive.time_per_byte.read + today.drive.ceiling_per_byte.read == 0)
+    return;
   std::vector<std::int64_t> units;
   for (std::int64_t unit = 16 << 10; unit <= 4 << 20; unit *= 2) units.push_back(unit);
   std::ranges::stable_sort(units, {}, [&](std::int64_t unit) {
@@ -86,37 +89,37 @@ void AddStripeUnits(const ArrayModel& today, CandidateList& candidates) {
 void AddCache(const ArrayModel& today, CandidateList& candidates) {
   constexpr double kShareOfMissesCaught = 0.2;
   ArrayModel changed = today;
-  changed.read_hit_ratio += kShareOfMissesCaught * (1 - today.read_hit_ratio);
-  candidates.push_back(
-      {ChangeKind::kCache, v1::EFFORT_PURCHASE,
-       absl::StrCat("Add read cache, if that can raise hits from ", Percent(today.read_hit_ratio),
-                    " to ", Percent(changed.read_hit_ratio)),
-       changed});
+  changed.cache.read_hit_ratio += kShareOfMissesCaught * (1 - today.cache.read_hit_ratio);
+  candidates.push_back({ChangeKind::kCache, v1::EFFORT_PURCHASE,
+                        absl::StrCat("Add read cache, if that can raise hits from ",
+                                     Percent(today.cache.read_hit_ratio), " to ",
+                                     Percent(changed.cache.read_hit_ratio)),
+                        changed});
 }
 
 void AddController(const messages::Scenario& today, CandidateList& candidates) {
-  const array::Limits limits = array::SaturationLimits(today.array, today.workload);
-  if (!limits.controller_first()) return;
+  const array::Limits limits = array::Analyze(today.array, today.workloads).limits;
+  if (limits.bottleneck() != array::Component::kController) return;
+  const double speed = limits.drives.value_or(2 * limits.iops()) / limits.iops();
   ArrayModel changed = today.array;
-  changed.controller_service =
-      limits.drives_iops ? 1 / *limits.drives_iops : today.array.controller_service / 2;
+  changed.controller = array::Faster(today.array, speed).controller;
+  changed.controller.link_time_per_byte = today.array.controller.link_time_per_byte;
+  const double time = changed.controller.cores * changed.controller.count / limits.iops();
   candidates.push_back({ChangeKind::kController, v1::EFFORT_PURCHASE,
-                        absl::StrCat("Cut the controller's time a request from ",
-                                     Time(today.array.controller_service), " to ",
-                                     Time(changed.controller_service), ", by firmware or hardware"),
+                        absl::StrCat("Cut the controller's time a request from ", Time(time),
+                                     " to ", Time(time / speed), ", by firmware or hardware"),
                         changed});
 }
 
 }  // namespace
 
-std::vector<Candidate> Candidates(const calibration::Estimate& estimate,
-                                  const messages::Scenario& today,
-                                  bool allow_less_fault_tolerance) {
+std::vector<Candidate> Candidates(const messages::Scenario& today, const SlowMembers& slow,
+                                  const Latitude& latitude) {
   CandidateList candidates;
-  AddReplacement(estimate.scenario, candidates);
+  AddReplacement(today.array, slow, candidates);
   AddDriveCounts(today.array, candidates);
-  if (estimate.level_known) {
-    AddLevels(today.array, allow_less_fault_tolerance, candidates);
+  if (latitude.level_known) {
+    AddLevels(today.array, latitude.allow_less_fault_tolerance, candidates);
     AddStripeUnits(today.array, candidates);
   }
   AddCache(today.array, candidates);

@@ -7,9 +7,10 @@
 #include <string>
 #include <vector>
 
+#include "advisor/advice/slow_members.h"
 #include "advisor/array/array_model.h"
-#include "advisor/calibration/estimate.h"
 #include "advisor/messages/array_messages.h"
+#include "stripewise/v1/advice.pb.h"
 
 namespace stripewise::advice {
 
@@ -30,9 +31,14 @@ struct Candidate {
   array::ArrayModel array;
 };
 
-// Within a kind, the smallest change comes first.
-std::vector<Candidate> Candidates(const calibration::Estimate& estimate,
-                                  const messages::Scenario& today, bool allow_less_fault_tolerance);
+struct Latitude {
+  bool level_known = true;
+  bool allow_less_fault_tolerance = false;
+};
+
+// For a healthy array. Within a kind, the smallest change comes first.
+std::vector<Candidate> Candidates(const messages::Scenario& today, const SlowMembers& slow,
+                                  const Latitude& latitude);
 
 }  // namespace stripewise::advice
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "advisor/advice/slow_members.h"
 #include "advisor/advice/wording.h"
 
 namespace stripewise::advice {
@@ -41,10 +40,11 @@ void AddState(const v1::Array& array, FindingList& findings) {
   }
 }
 
-void AddHeadroom(const calibration::Estimate& estimate, double iops,
-                 const v1::Saturation& saturation, FindingList& findings) {
+void AddHeadroom(const v1::ArrayAdvice& advice, double peak_iops, FindingList& findings) {
+  const v1::Saturation& saturation = advice.saturation();
+  const double iops = advice.load().iops();
   const double used = iops / saturation.iops();
-  if (estimate.is_minimum) {
+  if (advice.saturation_is_minimum()) {
     Add(findings, v1::SEVERITY_INFO,
         absl::StrCat("It delivers at least ", Rounded(saturation.iops()),
                      " IOPS of this mix, and may deliver far more."));
@@ -65,16 +65,15 @@ void AddHeadroom(const calibration::Estimate& estimate, double iops,
         absl::StrCat("The load can grow by about ", Rounded(saturation.knee_headroom_iops()),
                      " IOPS before the knee."));
   }
-  if (!estimate.is_minimum && estimate.peak_iops > 1.25 * iops &&
-      estimate.peak_iops > saturation.knee_iops()) {
+  if (!advice.saturation_is_minimum() && peak_iops > 1.25 * iops &&
+      peak_iops > saturation.knee_iops()) {
     Add(findings, v1::SEVERITY_WARNING,
-        absl::StrCat("The busiest interval, at ", Rounded(estimate.peak_iops),
-                     " IOPS, is past the knee."));
+        absl::StrCat("The busiest interval, at ", Rounded(peak_iops), " IOPS, is past the knee."));
   }
 }
 
 void AddController(const v1::Saturation& saturation, FindingList& findings) {
-  if (saturation.forgone_iops() == 0) return;
+  if (saturation.forgone_iops() == 0 || saturation.bottleneck() != v1::COMPONENT_CONTROLLER) return;
   Add(findings, v1::SEVERITY_WARNING,
       absl::StrCat("The controller keeps only ", Rounded(saturation.balanced_drive_count()),
                    " drives busy, which forgoes ",
@@ -85,22 +84,20 @@ void AddController(const v1::Saturation& saturation, FindingList& findings) {
 
 }  // namespace
 
-std::vector<v1::Finding> Findings(const calibration::Estimate& estimate,
-                                  const v1::Saturation* saturation) {
+std::vector<v1::Finding> Findings(const v1::ArrayAdvice& advice, const SlowMembers& slow,
+                                  double peak_iops) {
   FindingList findings;
-  AddState(estimate.scenario.array(), findings);
-  if (saturation != nullptr) {
-    if (const SlowMembers slow = FindSlowMembers(estimate.scenario.array()); !slow.names.empty()) {
-      const bool one = slow.names.size() == 1;
-      Add(findings, v1::SEVERITY_WARNING,
-          absl::StrCat(List(slow.names), one ? " takes " : " take ", Percent(slow.excess),
-                       " longer than ", one ? "its" : "their",
-                       " peers, and the slowest drive sets the array's limit."),
-          slow.names);
-    }
-    AddController(*saturation, findings);
-    if (estimate.load) AddHeadroom(estimate, estimate.load->iops(), *saturation, findings);
+  AddState(advice.scenario().array(), findings);
+  if (!slow.names.empty()) {
+    const bool one = slow.names.size() == 1;
+    Add(findings, v1::SEVERITY_WARNING,
+        absl::StrCat(List(slow.names), one ? " takes " : " take ", Percent(slow.excess),
+                     " longer than ", one ? "its" : "their",
+                     " peers, and the slowest drive sets the array's limit."),
+        slow.names);
   }
+  AddController(advice.saturation(), findings);
+  if (advice.has_saturation() && advice.has_load()) AddHeadroom(advice, peak_iops, findings);
   std::ranges::stable_sort(findings, std::greater(), &v1::Finding::severity);
   return findings;
 }

@@ -5,14 +5,14 @@
 
 #include <vector>
 
-#include "advisor/calibration/estimate.h"
+#include "advisor/advice/slow_members.h"
 #include "stripewise/v1/advice.pb.h"
 
 namespace stripewise::advice {
 
-// The most severe first. `saturation` is null when the array's limits are not known.
-std::vector<v1::Finding> Findings(const calibration::Estimate& estimate,
-                                  const v1::Saturation* saturation);
+// The most severe first, from the advice's scenario, load and saturation, as far as it has them.
+std::vector<v1::Finding> Findings(const v1::ArrayAdvice& advice, const SlowMembers& slow,
+                                  double peak_iops);
 
 }  // namespace stripewise::advice
 

@@ -4,8 +4,10 @@
 #include <cmath>
 #include <map>
 
+#include "advisor/array/analysis.h"
 #include "advisor/array/array_network.h"
-#include "advisor/array/performance.h"
+#include "advisor/array/layout.h"
+#include "advisor/messages/prediction_messages.h"
 #include "advisor/queueing/bounds_batch.h"
 #include "advisor/queueing/network_bounds.h"
 
@@ -20,19 +22,17 @@ constexpr double kEndlessJobs = 1e9;
 
 // Today's load as a number of outstanding requests, by Little's law.
 array::Workload AsClosed(const messages::Scenario& today) {
-  if (today.workload.outstanding > 0) return today.workload;
-  array::Workload closed = today.workload;
-  const double deepest =
-      static_cast<double>(today.array.layout.drives) * today.array.drive.queue_depth;
-  const double outstanding = closed.iops * array::Predict(today.array, today.workload).latency();
-  closed.outstanding =
-      static_cast<int>(std::clamp(std::ceil(outstanding), 1.0, std::min(deepest, 65'536.0)));
+  array::Workload closed = today.workloads[0];
+  if (closed.closed()) return closed;
+  const double deepest = 32.0 * today.array.layout.drives * today.array.drive.channels;
+  const double outstanding =
+      closed.iops * array::Analyze(today.array, today.workloads).performance.all.latency;
+  closed.outstanding = std::clamp(std::ceil(outstanding), 1.0, deepest);
   closed.iops = 0;
   return closed;
 }
 
-// The most that each candidate can deliver: at today's concurrency, then at any. The drives are
-// taken at their deepest queue, where they are fastest, so that the bound holds at every depth.
+// The most that each candidate can deliver: at today's concurrency, then at any.
 std::vector<double> UpperBounds(const std::vector<Candidate>& candidates,
                                 const array::Workload& closed) {
   std::vector<double> unloaded;
@@ -42,8 +42,7 @@ std::vector<double> UpperBounds(const std::vector<Candidate>& candidates,
   std::vector<double> jobs;
   std::vector<double> think;
   for (const Candidate& candidate : candidates) {
-    const queueing::Network network =
-        array::BuildNetwork(candidate.array, closed, candidate.array.drive.queue_depth);
+    const queueing::Network network = array::FastestNetwork(candidate.array, closed);
     const auto [demands, load] = queueing::BoundInputsOf(
         queueing::StationDemands(network, network.classes[0].visits), network.classes[0]);
     for (const double population : {load.jobs, kEndlessJobs}) {
@@ -65,16 +64,14 @@ std::vector<double> UpperBounds(const std::vector<Candidate>& candidates,
   return upper;
 }
 
-v1::Recommendation Describe(const Candidate& candidate, const messages::Scenario& today,
-                            double ceiling) {
-  const array::Limits limits = array::SaturationLimits(candidate.array, today.workload);
+v1::Recommendation Describe(const Candidate& candidate, const array::Limits& limits,
+                            const messages::Scenario& today, double ceiling) {
   v1::Recommendation recommendation;
   recommendation.set_summary(candidate.summary);
   recommendation.set_effort(candidate.effort);
   recommendation.set_saturation_iops(limits.iops());
   recommendation.set_gain(limits.iops() / ceiling - 1);
-  recommendation.set_next_bottleneck(limits.controller_first() ? v1::COMPONENT_CONTROLLER
-                                                               : v1::COMPONENT_DRIVES);
+  recommendation.set_next_bottleneck(messages::ToMessage(limits.bottleneck()));
   recommendation.set_capacity_ratio(array::DataDrives(candidate.array.layout) /
                                     array::DataDrives(today.array.layout));
   recommendation.set_failures_tolerated(array::FailuresTolerated(candidate.array.layout));
@@ -86,8 +83,9 @@ v1::Recommendation Describe(const Candidate& candidate, const messages::Scenario
 std::vector<v1::Recommendation> Recommendations(const messages::Scenario& today,
                                                 const std::vector<Candidate>& candidates) {
   const array::Workload closed = AsClosed(today);
-  const double ceiling = array::SaturationLimits(today.array, closed).iops();
-  const double slowest_allowed = array::Predict(today.array, closed).iops() * (1 - kSmallestGain);
+  const array::Analysis now = array::Analyze(today.array, {&closed, 1});
+  const double ceiling = now.limits.iops();
+  const double slowest_allowed = now.performance.all.iops * (1 - kSmallestGain);
   const std::vector<double> upper = UpperBounds(candidates, closed);
 
   std::map<ChangeKind, v1::Recommendation> best;
@@ -102,8 +100,9 @@ std::vector<v1::Recommendation> Recommendations(const messages::Scenario& today,
           rival->second.gain() + (candidate.kind == ChangeKind::kAddDrives ? 1e-6 : kSmallestGain);
     }
     if (upper[2 * i] < slowest_allowed || upper[2 * i + 1] < ceiling * (1 + gain_to_beat)) continue;
-    if (array::Predict(candidate.array, closed).iops() < slowest_allowed) continue;
-    best[candidate.kind] = Describe(candidate, today, ceiling);
+    const array::Analysis after = array::Analyze(candidate.array, {&closed, 1});
+    if (after.performance.all.iops < slowest_allowed) continue;
+    best[candidate.kind] = Describe(candidate, after.limits, today, ceiling);
   }
   std::vector<v1::Recommendation> ranked;
   ranked.reserve(best.size());

@@ -2,36 +2,35 @@
 
 #include <algorithm>
 
+#include "advisor/messages/array_messages.h"
+
 namespace stripewise::advice {
 namespace {
 
 // Drives of one model differ by a few percent, and so do a minute's counters.
-constexpr double kSlowRatio = 1.25;
-
-double RandomIoTime(const v1::Drive& drive) {
-  return drive.has_service_seconds() ? drive.service_seconds()
-                                     : drive.seek_seconds() + drive.rotational_latency_seconds();
-}
+constexpr double kSlowRatio = 1.24;
 
 }  // namespace
 
-SlowMembers FindSlowMembers(const v1::Array& array) {
-  std::vector<const v1::Drive*> timed;
-  for (const v1::Member& member : array.members()) {
-    if (member.role() <= v1::Member::ROLE_ACTIVE && RandomIoTime(member.drive()) > 0)
-      timed.push_back(&member.drive());
-  }
-  if (timed.size() < 2) return {};
-  std::ranges::sort(timed, {}, [](const v1::Drive* drive) { return RandomIoTime(*drive); });
-  const v1::Drive& typical = *timed[(timed.size() - 1) / 2];
+double TypicalSpeed(const array::ArrayModel& model) {
+  std::vector<double> sorted = model.speeds;
+  std::ranges::sort(sorted);
+  return sorted.empty() ? 1 : sorted[sorted.size() / 2];
+}
 
-  SlowMembers slow{.replaced = array};
-  for (v1::Member& member : *slow.replaced.mutable_members()) {
-    const double ratio = RandomIoTime(member.drive()) / RandomIoTime(typical);
-    if (member.role() > v1::Member::ROLE_ACTIVE || ratio < kSlowRatio) continue;
-    slow.names.push_back(member.name());
+SlowMembers FindSlowMembers(const v1::Array& array, const array::ArrayModel& model) {
+  if (model.speeds.size() < 2) return {};
+  const double typical = TypicalSpeed(model);
+
+  SlowMembers slow{.replaced_speeds = model.speeds};
+  const std::vector<const v1::Member*> members =
+      messages::PlacedMembers(array, model.layout.drives);
+  for (size_t i = 0; i < members.size(); ++i) {
+    const double ratio = typical / model.speeds[i];
+    if (members[i]->role() == v1::Member::ROLE_FAILED || ratio < kSlowRatio) continue;
+    slow.names.push_back(members[i]->name());
     slow.excess += ratio - 1;
-    *member.mutable_drive() = typical;
+    slow.replaced_speeds[i] = typical;
   }
   if (!slow.names.empty()) slow.excess /= static_cast<double>(slow.names.size());
   std::ranges::sort(slow.names);

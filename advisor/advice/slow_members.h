@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "advisor/array/array_model.h"
 #include "stripewise/v1/array.pb.h"
 
 namespace stripewise::advice {
@@ -14,11 +15,15 @@ struct SlowMembers {
   std::vector<std::string> names{};
   // Their mean service time over their peers', less 1.
   double excess = 0;
-  // The array if they were as fast as their peers.
-  v1::Array replaced{};
+  // Every drive's speed if they were as fast as their peers.
+  std::vector<double> replaced_speeds{};
 };
 
-SlowMembers FindSlowMembers(const v1::Array& array);
+// The median.
+double TypicalSpeed(const array::ArrayModel& model);
+
+// `model` is what was read from `array`.
+SlowMembers FindSlowMembers(const v1::Array& array, const array::ArrayModel& model);
 
 }  // namespace stripewise::advice
 

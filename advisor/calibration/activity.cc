@@ -63,6 +63,11 @@ bool IsLoaded(const v1::Sample& sample) {
   return iops >= kBusyRate || (iops >= kTrickleRate && queue >= kNoticeableQueue);
 }
 
+bool WasLoaded(const v1::Device* device) {
+  const auto loaded = std::ranges::count_if(device->samples(), IsLoaded);
+  return loaded >= 3 || 2 * loaded > device->samples_size();
+}
+
 v1::Sample MeanSample(const v1::Device& device) {
   Mean reads;
   Mean writes;

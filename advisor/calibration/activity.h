@@ -24,6 +24,9 @@ std::optional<double> MeanBytes(const v1::Sample& sample);
 // Whether the sample shows a load, rather than the trickle that an idle system makes.
 bool IsLoaded(const v1::Sample& sample);
 
+// Whether several samples do. One burst, such as a journal commit, is not a load.
+bool WasLoaded(const v1::Device* device);
+
 // One sample for all of the device's intervals.
 v1::Sample MeanSample(const v1::Device& device);
 

@@ -7,8 +7,10 @@
 #include <string>
 #include <vector>
 
+#include "absl/status/statusor.h"
 #include "advisor/calibration/topology.h"
 #include "stripewise/v1/advice.pb.h"
+#include "stripewise/v1/model.pb.h"
 
 namespace stripewise::calibration {
 
@@ -19,13 +21,17 @@ struct Estimate {
   std::optional<v1::OperatingPoint> load{};
   double peak_iops = 0;
   bool level_known = true;
-  bool is_minimum = false;
+  // Set when the measurements show only that the array reaches this rate, not where it stops.
+  std::optional<double> minimum_iops{};
   // The saturation rate is probably within this factor. 1 when the drives were stated.
   double uncertainty_factor = 1;
   std::vector<v1::Unknown> unknowns{};
 };
 
-Estimate EstimateScenario(const Target& target);
+// Drives whose timing is stated are taken as they are; others are calibrated.
+absl::StatusOr<Estimate> EstimateScenario(const Target& target);
+
+absl::StatusOr<v1::CalibrateResponse> CalibrateTarget(const Target& target);
 
 }  // namespace stripewise::calibration
 

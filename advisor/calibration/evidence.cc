@@ -2,14 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "absl/strings/str_cat.h"
-#include "advisor/array/array_network.h"
+#include "advisor/array/request_profile.h"
+#include "advisor/messages/array_messages.h"
 
 namespace stripewise::calibration {
 namespace {
 
 using Runs = std::vector<const v1::Run*>;
+
+// Queues must differ by this factor to show how throughput depends on them.
+constexpr double kDistinctQueueRatio = 1.5;
 
 bool SameMix(const v1::Run& a, const v1::Run& b) {
   return a.pattern() == b.pattern() && std::abs(a.read_fraction() - b.read_fraction()) < 0.05 &&
@@ -17,10 +22,10 @@ bool SameMix(const v1::Run& a, const v1::Run& b) {
 }
 
 // The mix with the most runs; of equals, the one with the most reads, which caches distort least.
-Runs LargestSweep(const Runs& runs) {
+Runs LargestSweep(const Target& target) {
   std::vector<Runs> sweeps;
-  for (const v1::Run* run : runs) {
-    if (run->iops() == 0) continue;
+  for (const v1::Run* run : target.runs) {
+    if (run->iops() == 0 || !RanOn(*run, target.collected_layout)) continue;
     const auto sweep =
         std::ranges::find_if(sweeps, [&](const Runs& other) { return SameMix(*other[0], *run); });
     (sweep == sweeps.end() ? sweeps.emplace_back() : *sweep).push_back(run);
@@ -31,57 +36,41 @@ Runs LargestSweep(const Runs& runs) {
   });
 }
 
-// Spreads what the array as a whole did evenly over its drives.
-void InferDrives(const std::vector<v1::Sample>& samples, const array::Layout& layout,
-                 Evidence& evidence) {
-  const double share = ModelIosPerRequest({.layout = layout, .drive = {}}, evidence.workload);
-  DriveEvidence drive{.name = "", .ios_per_request = share};
-  for (const v1::Sample& sample : samples) {
-    const std::optional<ServicePoint> whole = ServicePointOf(sample);
-    if (!whole) continue;
-    // An I/O finds its share of the other requests at its drive.
-    const double queue = 1 + (whole->queue - 1) * std::min(share, 1.0);
-    const double stages = std::max(share, 1.0);
-    drive.points.push_back({.queue = queue,
-                            .service = whole->service * whole->queue / queue / stages,
-                            .weight = whole->weight});
+void NoteFastest(const Runs& runs, double requests_per_io, Evidence& evidence) {
+  const auto queue = [](const v1::Run* run) {
+    return run->has_mean_outstanding() ? run->mean_outstanding() : run->outstanding();
+  };
+  double fastest = 0;
+  double deepest = 0;
+  for (const v1::Run* run : runs) {
+    fastest = std::max(fastest, run->iops());
+    if (!run->throttled()) deepest = std::max(deepest, queue(run));
   }
-  if (drive.points.empty()) return;
-  evidence.drives = {drive};
-  evidence.drives_inferred = layout.drives > 1;
+  evidence.fastest_seen = std::max(fastest * requests_per_io, evidence.peak_iops);
+  evidence.levelled_off = std::ranges::any_of(runs, [&](const v1::Run* run) {
+    return !run->throttled() && queue(run) > 0 && run->iops() >= 0.9 * fastest &&
+           queue(run) * kDistinctQueueRatio <= deepest;
+  });
 }
 
-v1::Sample AsSample(const v1::Run& run) {
-  v1::Sample sample;
-  sample.set_reads_per_second(run.iops());
-  sample.set_duration_seconds(run.duration_seconds());
-  if (run.has_latency_seconds()) sample.set_latency_seconds(run.latency_seconds());
-  if (!run.throttled()) {
-    sample.set_busy_fraction(1);
-    sample.set_mean_outstanding(run.outstanding());
-  }
-  return sample;
-}
-
-Evidence FromRuns(const Target& target, const Runs& sweep, const array::Layout& layout) {
+Evidence FromRuns(const Target& target, const Runs& sweep) {
   const v1::Run& heaviest = **std::ranges::max_element(sweep, {}, &v1::Run::iops);
-  Evidence evidence{.workload = {},
-                    .load = {},
+  Evidence evidence{.workload = messages::WorkloadOf(heaviest),
                     .peak_iops = heaviest.iops(),
                     .other_runs = static_cast<int>(target.runs.size() - sweep.size())};
-  if (heaviest.throttled() || heaviest.outstanding() == 0) {
-    evidence.workload.set_iops(heaviest.iops());
-  } else {
-    evidence.workload.set_outstanding(std::min(heaviest.outstanding(), 65'536U));
-  }
-  evidence.workload.set_read_fraction(heaviest.read_fraction());
-  if (heaviest.request_bytes() >= 1) evidence.workload.set_request_bytes(heaviest.request_bytes());
-  evidence.workload.set_pattern(heaviest.pattern());
+  evidence.workload.clear_name();
   evidence.load.set_iops(heaviest.iops());
   if (heaviest.has_latency_seconds()) evidence.load.set_latency_seconds(heaviest.latency_seconds());
   evidence.load.set_source(
       sweep.size() == 1 ? "one run" : absl::StrCat("the fastest of ", sweep.size(), " runs"));
-  evidence.buffered = std::ranges::any_of(sweep, &v1::Run::buffered);
+  evidence.buffered = std::ranges::any_of(target.runs, &v1::Run::buffered);
+  NoteFastest(sweep, 1, evidence);
+  for (const v1::Run* run : target.runs) {
+    v1::Run& kept = evidence.runs.emplace_back(*run);
+    kept.clear_devices();
+    // What the user stated of the layout corrects these rows too.
+    if (RanOn(*run, target.collected_layout)) kept.clear_array();
+  }
 
   for (const std::string& name : target.drive_names) {
     DriveEvidence drive{.name = name};
@@ -99,18 +88,49 @@ Evidence FromRuns(const Target& target, const Runs& sweep, const array::Layout& 
     drive.ios_per_request /= requests;
     evidence.drives.push_back(drive);
   }
-  if (evidence.drives.empty()) {
-    std::vector<v1::Sample> samples;
-    for (const v1::Run* run : sweep) samples.push_back(AsSample(*run));
-    InferDrives(samples, layout, evidence);
-  }
   return evidence;
 }
 
-// One burst, such as a journal commit, is not a load.
-bool WasLoaded(const v1::Device& device) {
-  const auto loaded = std::ranges::count_if(device.samples(), IsLoaded);
-  return loaded >= 3 || 2 * loaded > device.samples_size();
+// While it is busy, a monitored device is like a benchmark that keeps its mean queue outstanding.
+// Pooling like intervals keeps an odd one from steering the fit, and a long log from slowing it.
+std::vector<v1::Run> PoolIntervals(const std::vector<const v1::Device*>& devices) {
+  struct Sums {
+    double ios = 0;
+    double reads = 0;
+    double bytes = 0;
+    double busy = 0;
+    double queued = 0;
+  };
+  std::map<std::tuple<long, long, long>, Sums> pools;
+  double all_ios = 0;
+  for (const v1::Device* device : devices) {
+    for (const v1::Sample& sample : device->samples()) {
+      const std::optional<ServicePoint> point = ServicePointOf(sample);
+      if (!point) continue;
+      const double reads = sample.reads_per_second() / Iops(sample);
+      const double bytes = MeanBytes(sample).value_or(array::kSmallIoBytes);
+      Sums& pool = pools[{std::lround(4 * reads), std::lround(std::log2(bytes)),
+                          std::lround(2 * std::log(point->queue) / std::log(kDistinctQueueRatio))}];
+      pool.ios += point->weight;
+      pool.reads += point->weight * reads;
+      pool.bytes += point->weight * bytes;
+      pool.busy += point->weight * point->service;
+      pool.queued += point->weight * point->service * point->queue;
+      all_ios += point->weight;
+    }
+  }
+  constexpr double kEnoughIos = 200;
+  std::vector<v1::Run> runs;
+  for (const auto& [key, pool] : pools) {
+    if (pool.ios < std::min(kEnoughIos, all_ios / static_cast<double>(2 * pools.size()))) continue;
+    v1::Run& run = runs.emplace_back();
+    run.set_name(absl::StrCat("pooled intervals ", runs.size()));
+    run.set_read_fraction(std::min(pool.reads / pool.ios, 1.0));
+    run.set_request_bytes(pool.bytes / pool.ios);
+    run.set_iops(pool.ios / pool.busy);
+    run.set_mean_outstanding(pool.queued / pool.busy);
+  }
+  return runs;
 }
 
 // Works the array's requests out from its drives' I/Os, taking each to fit in a stripe unit.
@@ -126,33 +146,46 @@ v1::Sample RequestsBehind(const std::vector<const v1::Device*>& drives,
         ios.read_bytes_per_second() +
         scale * (mean.read_bytes_per_second() + mean.write_bytes_per_second()));
   }
-  double reads_per_write = 0;
-  double writes_per_write = 0;
-  for (const array::Phase& phase : array::WritePhases(layout, array::kSmallIoBytes)) {
-    (phase.writes ? writes_per_write : reads_per_write) += phase.probability * phase.drives;
-  }
+  array::ByDirection<double> per_write;
+  const array::RequestProfile profile =
+      array::ProfileOf({.layout = layout, .drive = {}}, {.read_fraction = 0});
+  for (const array::Phase& phase : profile.write.phases)
+    per_write[phase.writes] += phase.probability * phase.drives;
   v1::Sample requests;
-  requests.set_writes_per_second(ios.writes_per_second() / writes_per_write);
+  requests.set_writes_per_second(ios.writes_per_second() / per_write.write);
   requests.set_reads_per_second(
-      std::max(ios.reads_per_second() - requests.writes_per_second() * reads_per_write, 0.0));
+      std::max(ios.reads_per_second() - requests.writes_per_second() * per_write.read, 0.0));
   requests.set_read_bytes_per_second(Iops(requests) * MeanBytes(ios).value_or(0));
   return requests;
 }
 
+void AddMonitoredRuns(const Target& target, bool counted, Evidence& evidence) {
+  evidence.runs_are_drives = !evidence.drives.empty();
+  if (!evidence.runs_are_drives && !counted) return;
+  evidence.runs =
+      PoolIntervals(evidence.runs_are_drives ? target.drives : std::vector{target.device});
+  double busiest = evidence.runs_are_drives ? 0 : 1;
+  for (const DriveEvidence& drive : evidence.drives)
+    busiest = std::max(busiest, drive.ios_per_request);
+  Runs runs;
+  for (v1::Run& run : evidence.runs) {
+    if (evidence.runs_are_drives) run.mutable_array()->set_level(v1::RAID_LEVEL_SINGLE);
+    runs.push_back(&run);
+  }
+  NoteFastest(runs, 1 / busiest, evidence);
+}
+
 std::optional<Evidence> FromMonitoring(const Target& target, const array::Layout& layout) {
   const bool counted = target.device != nullptr && Iops(MeanSample(*target.device)) > 0;
-  if (!(counted && WasLoaded(*target.device)) &&
-      std::ranges::none_of(target.drives,
-                           [](const v1::Device* drive) { return WasLoaded(*drive); })) {
+  if (!(counted && WasLoaded(target.device)) && std::ranges::none_of(target.drives, WasLoaded))
     return std::nullopt;
-  }
   // Members may be busy with something else, such as a scrub, while the array is not.
   if (!counted && target.device != nullptr && !target.device->samples().empty())
     return std::nullopt;
   const v1::Sample mean =
       counted ? MeanSample(*target.device) : RequestsBehind(target.drives, layout);
 
-  Evidence evidence{.workload = {}, .load = {}, .peak_iops = Iops(mean)};
+  Evidence evidence{.peak_iops = Iops(mean)};
   evidence.workload.set_iops(Iops(mean));
   evidence.workload.set_read_fraction(mean.reads_per_second() / Iops(mean));
   if (const auto bytes = MeanBytes(mean)) evidence.workload.set_request_bytes(*bytes);
@@ -166,7 +199,6 @@ std::optional<Evidence> FromMonitoring(const Target& target, const array::Layout
     for (const v1::Sample& sample : target.device->samples())
       evidence.peak_iops = std::max(evidence.peak_iops, Iops(sample));
   }
-
   for (const v1::Device* device : target.drives) {
     DriveEvidence drive{.name = device->name(),
                         .ios_per_request = Iops(MeanSample(*device)) / Iops(mean)};
@@ -175,28 +207,16 @@ std::optional<Evidence> FromMonitoring(const Target& target, const array::Layout
     }
     if (!drive.points.empty()) evidence.drives.push_back(drive);
   }
-  if (evidence.drives.empty() && counted)
-    InferDrives({target.device->samples().begin(), target.device->samples().end()}, layout,
-                evidence);
+  AddMonitoredRuns(target, counted, evidence);
   return evidence;
 }
 
 }  // namespace
 
 std::optional<Evidence> GatherEvidence(const Target& target, const array::Layout& layout) {
-  const Runs sweep = LargestSweep(target.runs);
+  const Runs sweep = LargestSweep(target);
   if (sweep.empty()) return FromMonitoring(target, layout);
-  return FromRuns(target, sweep, layout);
-}
-
-double ModelIosPerRequest(const array::ArrayModel& array, const v1::Workload& workload) {
-  const array::Workload mix{.read_fraction = workload.read_fraction(),
-                            .request_bytes = workload.has_request_bytes() ? workload.request_bytes()
-                                                                          : array::kSmallIoBytes};
-  double ios = 0;
-  for (const array::Phase& phase : array::RequestPhases(array, mix))
-    ios += phase.probability * phase.drives;
-  return ios / array.layout.drives;
+  return FromRuns(target, sweep);
 }
 
 }  // namespace stripewise::calibration

@@ -1,4 +1,4 @@
-// What the measurements of one target say: its load, and how its drives served it.
+// What the measurements of one target say: its load, and how it and its drives served it.
 
 #ifndef STRIPEWISE_ADVISOR_CALIBRATION_EVIDENCE_H_
 #define STRIPEWISE_ADVISOR_CALIBRATION_EVIDENCE_H_
@@ -22,23 +22,27 @@ struct DriveEvidence {
 };
 
 struct Evidence {
-  v1::Workload workload;
-  v1::OperatingPoint load;
+  // The load to advise on.
+  v1::Workload workload{};
+  v1::OperatingPoint load{};
   double peak_iops = 0;
-  // The drives that were timed. Empty if none was.
+  // What to fit: the benchmark runs, or else the monitoring intervals pooled into runs. Those are
+  // the drives' where the drives were timed, and otherwise the array's.
+  std::vector<v1::Run> runs{};
+  bool runs_are_drives = false;
+  // The drives that were timed under `workload`.
   std::vector<DriveEvidence> drives{};
-  // Whether the drives' figures are inferred from the array's, because they cannot be seen.
-  bool drives_inferred = false;
-  // Runs of another mix than `workload`, which were left out.
+  // The most requests a second of that mix that the array was seen to serve while busy, and
+  // whether a queue half as long again had gained it less than a tenth.
+  double fastest_seen = 0;
+  bool levelled_off = false;
+  // Runs of another mix or layout than `workload`.
   int other_runs = 0;
   bool buffered = false;
 };
 
-// From the benchmark runs if there are any, or else from monitoring. Absent if the target was idle.
+// Absent if the target was idle.
 std::optional<Evidence> GatherEvidence(const Target& target, const array::Layout& layout);
-
-// The I/Os that the layout sends to each drive for one request.
-double ModelIosPerRequest(const array::ArrayModel& array, const v1::Workload& workload);
 
 }  // namespace stripewise::calibration
 

@@ -6,6 +6,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
+#include "advisor/calibration/activity.h"
 #include "advisor/messages/array_messages.h"
 #include "advisor/messages/validation.h"
 #include "base/status_macros.h"
@@ -17,9 +18,6 @@ using messages::ElementPath;
 using messages::FieldError;
 using DeviceIndex = absl::flat_hash_map<std::string, const v1::Device*>;
 using Names = absl::flat_hash_set<std::string>;
-
-// The name for an array that the files do not name.
-constexpr const char* kUnnamed = "array";
 
 const v1::Device* Find(const DeviceIndex& devices, const std::string& name) {
   const auto found = devices.find(name);
@@ -60,7 +58,7 @@ void Attach(const v1::Snapshot& snapshot, const DeviceIndex& devices, Target& ta
     if (const v1::Device* device = Find(devices, drive)) target.drives.push_back(device);
   }
   for (const v1::Run& run : snapshot.runs()) {
-    if (run.target() == name || (run.target().empty() && name == kUnnamed))
+    if (run.target() == name || (run.target().empty() && name == kUnnamedArray))
       target.runs.push_back(&run);
   }
 }
@@ -68,8 +66,30 @@ void Attach(const v1::Snapshot& snapshot, const DeviceIndex& devices, Target& ta
 v1::Array Unlisted(const std::string& name) {
   v1::Array array;
   array.set_name(name);
-  if (!IsSoftwareArray(name) && name != kUnnamed) array.set_level(v1::RAID_LEVEL_SINGLE);
+  if (!IsSoftwareArray(name) && name != kUnnamedArray) array.set_level(v1::RAID_LEVEL_SINGLE);
   return array;
+}
+
+std::tuple<int, std::uint32_t, std::uint32_t, std::uint32_t, std::uint32_t> LayoutKey(
+    const v1::Array& array) {
+  return {array.level(), array.drive_count(), array.data_units(), array.parity_units(),
+          array.stripe_unit_bytes()};
+}
+
+// Of those that the target's runs give themselves, as the rows of a table do.
+v1::Array CommonestLayout(const v1::Snapshot& snapshot, const std::string& target) {
+  absl::flat_hash_map<decltype(LayoutKey({})), int> counts;
+  const v1::Array* commonest = &v1::Array::default_instance();
+  int most = 0;
+  for (const v1::Run& run : snapshot.runs()) {
+    if (run.target() != target || !run.has_array()) continue;
+    const int count = ++counts[LayoutKey(run.array())];
+    if (count > most) commonest = &run.array();
+    most = std::max(most, count);
+  }
+  v1::Array layout = *commonest;
+  layout.clear_name();
+  return layout;
 }
 
 // The arrays listed, then whatever else was measured and is no part of one.
@@ -82,8 +102,10 @@ std::vector<v1::Array> Candidates(const v1::Snapshot& snapshot, const DeviceInde
       covered.insert(DriveName(devices, member.name()));
   }
   for (const v1::Run& run : snapshot.runs()) {
-    const std::string name = run.target().empty() ? kUnnamed : run.target();
-    if (covered.insert(name).second) arrays.push_back(Unlisted(name));
+    const std::string name = run.target().empty() ? kUnnamedArray : run.target();
+    if (!covered.insert(name).second) continue;
+    arrays.push_back(Unlisted(name));
+    arrays.back().MergeFrom(CommonestLayout(snapshot, run.target()));
   }
   std::vector<v1::Array> virtual_devices;
   for (const v1::Device& device : snapshot.devices()) {
@@ -129,7 +151,7 @@ absl::Status Select(const v1::Array& stated, const DeviceIndex& devices,
       return FieldError("stated.members", "the files do not say which of ", names(),
                         " form the array; name them with --members, or name a volume with --array");
     }
-    v1::Array joined = Unlisted(kUnnamed);
+    v1::Array joined = Unlisted(kUnnamedArray);
     for (const v1::Array& drive : arrays) joined.add_members()->set_name(drive.name());
     arrays = {joined};
   }
@@ -151,6 +173,20 @@ void LayOver(const v1::Array& stated, v1::Array& array) {
   array.MergeFrom(stated);
 }
 
+absl::Status CheckOneKindOfDrive(const Target& target) {
+  for (const v1::Run* run : target.runs) {
+    const v1::DriveKind kind = run->array().drive().kind();
+    const v1::DriveKind usual = target.collected_layout.drive().kind();
+    if (kind != v1::DRIVE_KIND_UNSPECIFIED && usual != v1::DRIVE_KIND_UNSPECIFIED &&
+        kind != usual) {
+      return FieldError(
+          run->name(),
+          "has another drive_kind than the other runs; give each kind's runs by themselves");
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status CheckStatedMembers(const v1::Snapshot& snapshot, const DeviceIndex& devices,
                                 const v1::Array& stated) {
   Names seen;
@@ -166,8 +202,6 @@ absl::Status CheckStatedMembers(const v1::Snapshot& snapshot, const DeviceIndex&
   }
   return absl::OkStatus();
 }
-
-}  // namespace
 
 absl::Status CheckSnapshot(const v1::Snapshot& snapshot) {
   Names names;
@@ -191,8 +225,17 @@ absl::Status CheckSnapshot(const v1::Snapshot& snapshot) {
   return absl::OkStatus();
 }
 
+}  // namespace
+
+bool RanOn(const v1::Run& run, const v1::Array& layout) {
+  return run.array().level() == v1::RAID_LEVEL_UNSPECIFIED ||
+         LayoutKey(run.array()) == LayoutKey(layout);
+}
+
 absl::StatusOr<std::vector<Target>> FindTargets(const v1::Snapshot& snapshot,
                                                 const v1::Array& stated) {
+  RETURN_IF_ERROR(messages::CheckArray(stated, "stated"));
+  RETURN_IF_ERROR(CheckSnapshot(snapshot));
   DeviceIndex devices;
   for (const v1::Device& device : snapshot.devices()) devices[device.name()] = &device;
   RETURN_IF_ERROR(CheckStatedMembers(snapshot, devices, stated));
@@ -204,9 +247,10 @@ absl::StatusOr<std::vector<Target>> FindTargets(const v1::Snapshot& snapshot,
 
   std::vector<Target> targets;
   for (v1::Array& array : arrays) {
-    LayOver(stated, array);
-    Target& target = targets.emplace_back(Target{.array = std::move(array)});
+    Target& target = targets.emplace_back(Target{.array = array, .collected_layout = array});
+    LayOver(stated, target.array);
     Attach(snapshot, devices, target);
+    RETURN_IF_ERROR(CheckOneKindOfDrive(target));
     if (target.drive_names.size() > target.array.drive_count() && stated.drive_count() > 0) {
       return FieldError("stated.drive_count", "is ", stated.drive_count(), ", but the files show ",
                         target.drive_names.size(), " drives in ", target.array.name());
@@ -217,6 +261,23 @@ absl::StatusOr<std::vector<Target>> FindTargets(const v1::Snapshot& snapshot,
     }
   }
   return targets;
+}
+
+absl::StatusOr<const Target*> OnlyMeasured(const std::vector<Target>& targets) {
+  const bool any_runs =
+      std::ranges::any_of(targets, [](const Target& target) { return !target.runs.empty(); });
+  std::vector<const Target*> measured;
+  for (const Target& target : targets) {
+    const bool loaded = (target.device != nullptr && WasLoaded(target.device)) ||
+                        std::ranges::any_of(target.drives, WasLoaded);
+    if (any_runs ? !target.runs.empty() : loaded) measured.push_back(&target);
+  }
+  if (measured.size() <= 1) return measured.empty() ? targets.data() : measured[0];
+  const auto name = [](std::string* out, const Target* target) {
+    out->append(target->array.name());
+  };
+  return FieldError("stated.name", "the files measure ", absl::StrJoin(measured, ", ", name),
+                    "; choose with --array");
 }
 
 }  // namespace stripewise::calibration

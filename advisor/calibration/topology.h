@@ -11,10 +11,15 @@
 
 namespace stripewise::calibration {
 
+// The name for an array that the files do not name.
+inline constexpr const char* kUnnamedArray = "array";
+
 // An array, or a drive that is in none. Points into the snapshot, which must outlive it.
 struct Target {
   // As collected, with what the user stated laid over it.
   v1::Array array;
+  // Before that.
+  v1::Array collected_layout{};
   // The array's own counters, if it was monitored.
   const v1::Device* device = nullptr;
   // The drives that serve it, by the names that their counters have. A lone drive serves itself.
@@ -23,12 +28,16 @@ struct Target {
   std::vector<const v1::Run*> runs{};
 };
 
-// Refuses a snapshot that contradicts itself. It must have passed CheckFields.
-absl::Status CheckSnapshot(const v1::Snapshot& snapshot);
+// Whether the run gives no layout of its own, or this one.
+bool RanOn(const v1::Run& run, const v1::Array& layout);
 
-// Every I/O belongs to one target: members and partitions are not targets themselves.
+// Every I/O belongs to one target: members and partitions are not targets themselves. Refuses a
+// snapshot that contradicts itself. Both messages must have passed CheckFields.
 absl::StatusOr<std::vector<Target>> FindTargets(const v1::Snapshot& snapshot,
                                                 const v1::Array& stated);
+
+// The one target that has runs, or else the one that was under load.
+absl::StatusOr<const Target*> OnlyMeasured(const std::vector<Target>& targets);
 
 }  // namespace stripewise::calibration
 

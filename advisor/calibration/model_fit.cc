@@ -1,0 +1,111 @@
+#include "advisor/calibration/model_fit.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "advisor/calibration/model_messages.h"
+#include "advisor/messages/array_messages.h"
+#include "advisor/messages/validation.h"
+#include "base/status_macros.h"
+
+namespace stripewise::calibration {
+namespace {
+
+// A parameter is identified once the runs have cut its spread to this share of the prior's.
+constexpr double kIdentifiedSpread = 0.6;
+
+double MeanRelativeError(const std::vector<double>& log_misses) {
+  double sum = 0;
+  for (const double miss : log_misses) sum += std::abs(std::expm1(-miss));
+  return sum / static_cast<double>(log_misses.size());
+}
+
+// Keeps the usable runs in the model, evenly thinned if they are too many.
+absl::StatusOr<std::vector<Observation>> KeepRuns(const std::vector<v1::Run>& runs,
+                                                  v1::CalibrateResponse& response) {
+  std::vector<std::pair<const v1::Run*, Observation>> usable;
+  for (const v1::Run& run : runs) {
+    ASSIGN_OR_RETURN(const auto observation,
+                     ToObservation(run, run.name().empty() ? "snapshot.runs" : run.name()));
+    if (observation) usable.emplace_back(&run, *observation);
+  }
+  if (usable.empty())
+    return messages::FieldError("snapshot.runs",
+                                "none has iops together with outstanding or latency_seconds");
+  if (usable.size() < runs.size())
+    response.add_assumptions(absl::StrCat(runs.size() - usable.size(),
+                                          " runs without a measured rate and queue are left out"));
+  const size_t count = std::min<size_t>(usable.size(), kMostRuns);
+  if (count < usable.size())
+    response.add_assumptions(
+        absl::StrCat(count, " evenly spaced runs stand for all ", usable.size()));
+  std::vector<Observation> observations;
+  for (size_t i = 0; i < count; ++i) {
+    const auto& [run, observation] = usable[i * usable.size() / count];
+    *response.mutable_model()->add_runs() = *run;
+    observations.push_back(observation);
+  }
+  return observations;
+}
+
+void DescribeParameters(const PhysicalFit& fit, const Predictor& predictor, v1::Model& model) {
+  for (size_t i = 0; i < fit.parameters.size(); ++i) {
+    const Parameter& parameter = *fit.parameters[i];
+    const double spread = predictor.RemainingSpread(i);
+    const auto at = [&](double side) {
+      return ShownValue(parameter,
+                        Moved(fit.array, {&parameter}, std::array{side * kNinetyPercent * spread}));
+    };
+    v1::Parameter& described = *model.add_parameters();
+    described.set_name(std::string(parameter.name));
+    described.set_value(at(0));
+    described.mutable_range()->set_lower(std::min(at(-1), at(1)));
+    described.mutable_range()->set_upper(std::max(at(-1), at(1)));
+    described.set_identified(spread < kIdentifiedSpread);
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<v1::CalibrateResponse> FitModel(const v1::Array& array,
+                                               const std::vector<v1::Run>& runs) {
+  v1::CalibrateResponse response;
+  ASSIGN_OR_RETURN(const std::vector<Observation> observations, KeepRuns(runs, response));
+  std::vector<std::string> unreported;
+  ASSIGN_OR_RETURN(const array::ArrayModel generic,
+                   messages::ToArrayModel(array, "stated", unreported));
+  PhysicalFit fit = FitPhysical(generic, UnstatedParameters(array, generic),
+                                !array.has_stripe_unit_bytes(), observations);
+
+  v1::Model& model = *response.mutable_model();
+  model.set_format_version(messages::kFormatVersion);
+  *model.mutable_array() = array;
+  for (const Parameter* parameter : fit.parameters)
+    SetParameter(*parameter, fit.array, *model.mutable_array());
+  if (fit.array.layout.stripe_unit != generic.layout.stripe_unit) {
+    model.mutable_array()->set_stripe_unit_bytes(
+        static_cast<std::uint32_t>(fit.array.layout.stripe_unit));
+    response.add_assumptions(absl::StrCat("the stripe unit is ", fit.array.layout.stripe_unit >> 10,
+                                          " KiB, which fits the runs best"));
+  }
+  // The correction must suit the array as it is read back.
+  ASSIGN_OR_RETURN(fit.array, messages::ToArrayModel(model.array(), "model.array", unreported));
+
+  const CorrectionFit corrected = FitCorrection(fit, observations);
+  model.mutable_correction()->set_noise(corrected.correction.noise);
+  model.mutable_correction()->set_amplitude(corrected.correction.amplitude);
+  model.mutable_correction()->mutable_length_scales()->insert(
+      corrected.correction.length_scales.begin(), corrected.correction.length_scales.end());
+  DescribeParameters(fit, Predictor(fit.array, fit.parameters, observations, corrected.correction),
+                     model);
+
+  response.set_physical_error(MeanRelativeError(corrected.physical_misses));
+  if (observations.size() > 1)
+    response.set_cross_validated_error(MeanRelativeError(corrected.left_out_misses));
+  for (int i = 0; i < model.runs_size(); ++i) {
+    if (corrected.outliers[i]) response.add_outliers(model.runs(i).name());
+  }
+  return response;
+}
+
+}  // namespace stripewise::calibration

@@ -1,0 +1,44 @@
+// A measured throughput, and what the physical model says for it.
+
+#ifndef STRIPEWISE_ADVISOR_CALIBRATION_OBSERVATION_H_
+#define STRIPEWISE_ADVISOR_CALIBRATION_OBSERVATION_H_
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "advisor/array/array_model.h"
+#include "advisor/array/request_profile.h"
+
+namespace stripewise::calibration {
+
+// A closed load, without think time.
+struct Observation {
+  array::Workload workload;
+  // Where it is not the array's own: a pool of another shape, or one drive. Its drives are all
+  // alike, and a stripe unit of 0 means the array's.
+  std::optional<array::Layout> layout{};
+  double iops = 0;
+  // Whether it was counted at a drive, behind the controller and the cache.
+  bool bare_drive = false;
+};
+
+// The array as the observation saw it.
+array::ArrayModel AsObserved(array::ArrayModel array, const Observation& observation);
+
+// Predicts a fixed list of observations for many arrays, which differ from one only in their times.
+class PhysicalModel {
+ public:
+  // Keeps a reference to the observations.
+  PhysicalModel(const array::ArrayModel& array, std::span<const Observation> observations);
+
+  std::vector<double> LogThroughputs(const array::ArrayModel& array) const;
+
+ private:
+  std::span<const Observation> observations_;
+  std::vector<array::RequestProfile> profiles_;
+};
+
+}  // namespace stripewise::calibration
+
+#endif  // STRIPEWISE_ADVISOR_CALIBRATION_OBSERVATION_H_

@@ -1,0 +1,159 @@
+#include "advisor/calibration/physical_fit.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "advisor/array/layout.h"
+#include "advisor/numeric/least_squares.h"
+
+namespace stripewise::calibration {
+namespace {
+
+using array::ArrayModel;
+
+// A run is expected to be about this far from the best physical model, until the runs say
+// otherwise.
+constexpr double kTypicalScatter = 0.06;
+constexpr double kRunsWorthOfPrior = 2;
+// Misses beyond this many scatters count less and less (Cauchy's loss).
+constexpr double kTolerance = 2;
+// The search for a starting point looks at no more runs than this.
+constexpr size_t kRunsSearched = 64;
+// The drop in cost that a controller or a host must bring: odds of about a thousand to one.
+constexpr double kCostOfAnotherPart = 14;
+
+struct Attempt {
+  ArrayModel centre;
+  Parameters parameters{};
+  std::vector<double> offsets{};
+  double scatter = 2 * kTypicalScatter;
+  double cost = HUGE_VAL;  // Twice the negative log posterior.
+};
+
+double Robust(double deviations) {
+  return std::copysign(kTolerance * std::sqrt(std::log1p(std::pow(deviations / kTolerance, 2))),
+                       deviations);
+}
+
+Attempt Improve(Attempt attempt, std::span<const Observation> observations, int rounds,
+                int iterations) {
+  const PhysicalModel model(attempt.centre, observations);
+  const auto misses = [&](std::span<const double> offsets) {
+    std::vector<double> logs =
+        model.LogThroughputs(Moved(attempt.centre, attempt.parameters, offsets));
+    for (size_t i = 0; i < logs.size(); ++i) logs[i] = std::log(observations[i].iops) - logs[i];
+    return logs;
+  };
+  const auto residuals = [&](std::span<const double> offsets) {
+    std::vector<double> values = misses(offsets);
+    for (double& value : values) value = Robust(value / attempt.scatter);
+    values.insert(values.end(), offsets.begin(), offsets.end());
+    return values;
+  };
+  const auto count = static_cast<double>(observations.size());
+  for (int round = 0; round < rounds; ++round) {
+    if (!attempt.offsets.empty())
+      attempt.offsets = numeric::LeastSquares(residuals, attempt.offsets, iterations).parameters;
+    double squares = kRunsWorthOfPrior * kTypicalScatter * kTypicalScatter;
+    for (const double miss : misses(attempt.offsets))
+      squares += miss * miss / (1 + std::pow(miss / attempt.scatter / (2 * kTolerance), 2));
+    attempt.scatter = std::sqrt(squares / (count + kRunsWorthOfPrior));
+  }
+  attempt.cost = 2 * (count + kRunsWorthOfPrior) * std::log(attempt.scatter);
+  for (const double residual : residuals(attempt.offsets)) attempt.cost += residual * residual;
+  return attempt;
+}
+
+template <class Feature>
+bool Varies(std::span<const Observation> observations, Feature feature) {
+  return std::ranges::any_of(observations, [&](const Observation& other) {
+    return feature(other) != feature(observations[0]);
+  });
+}
+
+bool StripeUnitMatters(const ArrayModel& array, std::span<const Observation> observations) {
+  constexpr double kSmallestUnit = 16 << 10;
+  return std::ranges::any_of(observations, [&](const Observation& observation) {
+    const array::Workload& workload = observation.workload;
+    return array::IsStriped(observation.layout.value_or(array.layout).level) &&
+           (workload.request_bytes > kSmallestUnit || workload.sequential);
+  });
+}
+
+class Search {
+ public:
+  Search(const Parameters& free, bool stripe_unit_is_free,
+         std::span<const Observation> observations)
+      : free_(free), stripe_unit_is_free_(stripe_unit_is_free) {
+    const size_t count = std::min(observations.size(), kRunsSearched);
+    for (size_t i = 0; i < count; ++i)
+      sample_.push_back(observations[i * observations.size() / count]);
+  }
+
+  Attempt Best(const ArrayModel& generic) const {
+    Attempt best = BestOf(generic, {});
+    // One load on one layout cannot tell a controller or a host from the drives.
+    const bool layouts_vary =
+        Varies(sample_, [](const Observation& observation) { return observation.layout; });
+    const bool sizes_vary = Varies(
+        sample_, [](const Observation& observation) { return observation.workload.request_bytes; });
+    const bool jobs_vary =
+        Varies(sample_, [](const Observation& observation) { return observation.workload.jobs; });
+    std::vector<Part> parts;
+    if ((layouts_vary || sizes_vary) && !sample_[0].bare_drive) parts.push_back(Part::kController);
+    if (jobs_vary) parts.push_back(Part::kHost);
+    if (parts.empty()) return best;
+    const Attempt richer = BestOf(generic, parts);
+    return richer.cost + kCostOfAnotherPart < best.cost ? richer : best;
+  }
+
+ private:
+  Attempt BestOf(const ArrayModel& generic, const std::vector<Part>& extra_parts) const {
+    Attempt start{.centre = generic};
+    for (const Parameter* parameter : free_) {
+      if (parameter->part <= Part::kFlash || std::ranges::count(extra_parts, parameter->part) > 0)
+        start.parameters.push_back(parameter);
+    }
+    start.centre = WithTypical(generic, start.parameters);
+    start.offsets.resize(start.parameters.size());
+    Attempt best = Improve(start, sample_, 2, 8);
+    if (stripe_unit_is_free_ && StripeUnitMatters(generic, sample_)) {
+      for (std::int64_t unit = 16 << 10; unit <= 1 << 20; unit *= 2) {
+        Attempt other = start;
+        other.centre.layout.stripe_unit = unit;
+        if (unit != generic.layout.stripe_unit) Keep(Improve(other, sample_, 2, 5), best);
+      }
+    }
+    // A limit that binds nowhere has no slope to follow, so each part in turn starts out slower.
+    for (const Part part :
+         {generic.drive.mechanics ? Part::kDisk : Part::kFlash, Part::kController, Part::kHost}) {
+      Attempt other = start;
+      other.centre = best.centre;
+      for (size_t i = 0; i < other.offsets.size(); ++i)
+        other.offsets[i] =
+            other.parameters[i]->part == part && other.parameters[i]->scale == Scale::kPositive ? 1
+                                                                                                : 0;
+      if (other.offsets != start.offsets) Keep(Improve(other, sample_, 2, 8), best);
+    }
+    return best;
+  }
+
+  static void Keep(const Attempt& other, Attempt& best) {
+    if (other.cost < best.cost - 1) best = other;
+  }
+
+  const Parameters& free_;
+  bool stripe_unit_is_free_;
+  std::vector<Observation> sample_;
+};
+
+}  // namespace
+
+PhysicalFit FitPhysical(const ArrayModel& generic, const Parameters& free, bool stripe_unit_is_free,
+                        std::span<const Observation> observations) {
+  const Attempt best =
+      Improve(Search(free, stripe_unit_is_free, observations).Best(generic), observations, 2, 10);
+  return {Moved(best.centre, best.parameters, best.offsets), best.parameters, best.offsets};
+}
+
+}  // namespace stripewise::calibration

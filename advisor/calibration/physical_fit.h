@@ -1,0 +1,27 @@
+// Fits an array's physical parameters to observations, robustly and with priors.
+
+#ifndef STRIPEWISE_ADVISOR_CALIBRATION_PHYSICAL_FIT_H_
+#define STRIPEWISE_ADVISOR_CALIBRATION_PHYSICAL_FIT_H_
+
+#include <span>
+#include <vector>
+
+#include "advisor/calibration/observation.h"
+#include "advisor/calibration/parameters.h"
+
+namespace stripewise::calibration {
+
+struct PhysicalFit {
+  array::ArrayModel array;
+  Parameters parameters{};
+  std::vector<double> offsets{};  // From the priors' centres.
+};
+
+// `free` lists the parameters that nobody stated. The drive's are always fitted. The controller's
+// and the host's are left out, and so cost nothing, unless the observations call for them.
+PhysicalFit FitPhysical(const array::ArrayModel& generic, const Parameters& free,
+                        bool stripe_unit_is_free, std::span<const Observation> observations);
+
+}  // namespace stripewise::calibration
+
+#endif  // STRIPEWISE_ADVISOR_CALIBRATION_PHYSICAL_FIT_H_

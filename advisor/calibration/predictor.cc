@@ -1,0 +1,190 @@
+#include "advisor/calibration/predictor.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include "advisor/array/layout.h"
+#include "advisor/numeric/least_squares.h"
+
+namespace stripewise::calibration {
+namespace {
+
+using array::ArrayModel;
+using array::Layout;
+using array::Workload;
+
+struct Feature {
+  const char* name;
+  double typical_length;
+  double (*value)(const Layout&, const Workload&);
+  // Whether the correction fades along it even if no observation varies it.
+  bool always = true;
+};
+
+double Jobs(const Workload& workload) { return std::max(workload.jobs, 1); }
+
+constexpr auto kFeatures = std::to_array<Feature>({
+    {"outstanding", 2,
+     [](const Layout&, const Workload& load) { return std::log(load.outstanding); }},
+    {"read_fraction", 0.7, [](const Layout&, const Workload& load) { return load.read_fraction; }},
+    {"request_size", 2,
+     [](const Layout&, const Workload& load) { return std::log(load.request_bytes); }},
+    {"pattern", 0.5,
+     [](const Layout&, const Workload& load) { return load.sequential ? 1.0 : 0.0; }},
+    {"drive_count", 1.5,
+     [](const Layout& layout, const Workload&) { return std::log(layout.drives); }},
+    {"data_units", 2.5,
+     [](const Layout& layout, const Workload&) { return std::log(array::DataUnits(layout)); }},
+    {"parity_units", 3,
+     [](const Layout& layout, const Workload&) { return 1.0 * array::ParityUnits(layout); }},
+    {"jobs", 3, [](const Layout&, const Workload& load) { return std::log(Jobs(load)); }, false},
+    {"depth_per_job", 3,
+     [](const Layout&, const Workload& load) { return std::log(load.outstanding / Jobs(load)); },
+     false},
+});
+
+constexpr double kTypicalNoise = 0.03;
+constexpr double kTypicalAmplitude = 0.1;
+constexpr double kKernelSpread = 0.7;
+constexpr double kOutlierDeviations = 4;
+// Throughput is about proportional to a parameter at most, so a steeper slope is a kink.
+constexpr double kSteepestSlope = 3;
+
+// For each observation, its features and the slope of its log throughput by each parameter.
+std::vector<numeric::Point> PointsOf(const ArrayModel& array, const Parameters& parameters,
+                                     const std::vector<size_t>& features,
+                                     std::span<const Observation> observations) {
+  const PhysicalModel model(array, observations);
+  const auto slopes = numeric::Jacobian(
+      [&](std::span<const double> offsets) {
+        return model.LogThroughputs(Moved(array, parameters, offsets));
+      },
+      std::vector<double>(parameters.size()));
+  std::vector<numeric::Point> points(observations.size());
+  for (size_t i = 0; i < points.size(); ++i) {
+    for (const size_t f : features)
+      points[i].features.push_back(kFeatures[f].value(observations[i].layout.value_or(array.layout),
+                                                      observations[i].workload));
+    for (const std::vector<double>& slope : slopes)
+      points[i].basis.push_back(std::clamp(slope[i], -kSteepestSlope, kSteepestSlope));
+  }
+  return points;
+}
+
+std::vector<double> MissesOf(const ArrayModel& array, std::span<const Observation> observations) {
+  std::vector<double> misses = PhysicalModel(array, observations).LogThroughputs(array);
+  for (size_t i = 0; i < misses.size(); ++i) misses[i] = std::log(observations[i].iops) - misses[i];
+  return misses;
+}
+
+std::vector<size_t> FeaturesOf(const Correction& correction) {
+  std::vector<size_t> features;
+  for (size_t f = 0; f < kFeatures.size(); ++f) {
+    if (correction.length_scales.contains(kFeatures[f].name)) features.push_back(f);
+  }
+  return features;
+}
+
+numeric::Kernel KernelOf(const Correction& correction) {
+  numeric::Kernel kernel{correction.noise, correction.amplitude};
+  for (const size_t f : FeaturesOf(correction))
+    kernel.length_scales.push_back(correction.length_scales.at(kFeatures[f].name));
+  return kernel;
+}
+
+// Real misses have heavier tails than normal ones. The factor that makes the intervals hold 90% of
+// the left-out observations, shrunk towards 1 when those are few.
+double Widening(const std::vector<numeric::Normal>& left_out, const std::vector<double>& misses) {
+  constexpr double kObservationsWorthOfPrior = 30;
+  if (misses.empty()) return 1;
+  std::vector<double> deviations;
+  for (size_t i = 0; i < misses.size(); ++i)
+    deviations.push_back(std::abs(misses[i] - left_out[i].mean) / std::sqrt(left_out[i].variance));
+  std::ranges::sort(deviations);
+  const auto count = static_cast<double>(misses.size());
+  const double measured = deviations[misses.size() * 9 / 10] / kNinetyPercent;
+  // The kernel was chosen to suit these same observations, which flatters them.
+  const double optimism = 1 + 0.3 * kObservationsWorthOfPrior / (count + kObservationsWorthOfPrior);
+  return optimism *
+         std::lerp(measured, 1.0, kObservationsWorthOfPrior / (count + kObservationsWorthOfPrior));
+}
+
+}  // namespace
+
+Predictor::Predictor(const ArrayModel& array, Parameters parameters,
+                     std::span<const Observation> observations, const Correction& correction)
+    : parameters_(std::move(parameters)),
+      features_(FeaturesOf(correction)),
+      ranges_(kFeatures.size(), {HUGE_VAL, -HUGE_VAL}),
+      process_(PointsOf(array, parameters_, features_, observations), MissesOf(array, observations),
+               KernelOf(correction)),
+      widening_(Widening(process_.left_out(), MissesOf(array, observations))) {
+  for (const Observation& observation : observations) {
+    for (size_t f = 0; f < kFeatures.size(); ++f) {
+      const double value =
+          kFeatures[f].value(observation.layout.value_or(array.layout), observation.workload);
+      ranges_[f] = {std::min(ranges_[f].first, value), std::max(ranges_[f].second, value)};
+    }
+  }
+}
+
+Adjustment Predictor::Adjust(const ArrayModel& array, const Workload& workload) const {
+  constexpr double kMargin = 0.05;
+  const Observation load{.workload = workload};
+  const numeric::Normal miss =
+      process_.Predict(PointsOf(array, parameters_, features_, {&load, 1})[0]);
+  Adjustment adjustment{.speed = std::exp(miss.mean),
+                        .factor = std::exp(kNinetyPercent * widening_ * std::sqrt(miss.variance))};
+  for (size_t f = 0; f < kFeatures.size(); ++f) {
+    const double value = kFeatures[f].value(array.layout, workload);
+    const bool outside = value < ranges_[f].first - kMargin || value > ranges_[f].second + kMargin;
+    if (outside && kFeatures[f].always) adjustment.outside.emplace_back(kFeatures[f].name);
+  }
+  return adjustment;
+}
+
+double Predictor::RemainingSpread(size_t parameter) const {
+  return std::sqrt(process_.WeightVariance(parameter));
+}
+
+CorrectionFit FitCorrection(const PhysicalFit& fit, std::span<const Observation> observations) {
+  const bool jobs_vary = std::ranges::any_of(observations, [&](const Observation& other) {
+    return Jobs(other.workload) != Jobs(observations[0].workload);
+  });
+  CorrectionFit result{.correction = {kTypicalNoise, kTypicalAmplitude},
+                       .physical_misses = MissesOf(fit.array, observations),
+                       .left_out_misses = {},
+                       .outliers = {}};
+  Correction& correction = result.correction;
+  for (const Feature& feature : kFeatures) {
+    if (feature.always || jobs_vary)
+      correction.length_scales[feature.name] = feature.typical_length;
+  }
+  const std::vector<size_t> features = FeaturesOf(correction);
+  const std::vector<numeric::Point> points =
+      PointsOf(fit.array, fit.parameters, features, observations);
+  // Measured from the priors' centres, so that leaving an observation out also undoes its pull on
+  // the fit.
+  std::vector<double> targets = result.physical_misses;
+  for (size_t i = 0; i < targets.size(); ++i)
+    targets[i] +=
+        std::inner_product(fit.offsets.begin(), fit.offsets.end(), points[i].basis.begin(), 0.0);
+
+  const numeric::Kernel kernel =
+      numeric::FitKernel(points, targets, KernelOf(correction), kKernelSpread);
+  correction.noise = kernel.noise;
+  correction.amplitude = kernel.amplitude;
+  for (size_t i = 0; i < features.size(); ++i)
+    correction.length_scales[kFeatures[features[i]].name] = kernel.length_scales[i];
+  const numeric::GaussianProcess process(points, targets, kernel);
+  for (size_t i = 0; i < targets.size(); ++i) {
+    result.left_out_misses.push_back(targets[i] - process.left_out()[i].mean);
+    result.outliers.push_back(std::abs(result.left_out_misses[i]) >
+                              kOutlierDeviations * std::sqrt(process.left_out()[i].variance));
+  }
+  return result;
+}
+
+}  // namespace stripewise::calibration
