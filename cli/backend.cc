@@ -32,7 +32,14 @@ absl::StatusOr<v1::AdviseResponse> Backend::Advise(const v1::AdviseRequest& requ
 }
 
 absl::StatusOr<v1::PredictResponse> Backend::Predict(const v1::PredictRequest& request) const {
-  return client_ ? client_->Predict(request) : stripewise::Predict(request);
+  if (client_) return client_->Predict(request);
+  ProgressBar bar;
+  return stripewise::Predict(request, ShowOn(bar));
+}
+
+absl::StatusOr<v1::CalibrateResponse> Backend::Calibrate(
+    const v1::CalibrateRequest& request) const {
+  return client_ ? client_->Calibrate(request) : stripewise::Calibrate(request);
 }
 
 absl::StatusOr<v1::SolveResponse> Backend::Solve(const v1::SolveRequest& request) const {

@@ -20,6 +20,7 @@ class Backend {
 
   absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request) const;
   absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request) const;
+  absl::StatusOr<v1::CalibrateResponse> Calibrate(const v1::CalibrateRequest& request) const;
   absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request) const;
 
  private:

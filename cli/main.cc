@@ -24,9 +24,9 @@ constexpr int kExitBadInput = 2;
 void Declare(const Flag& flag, CLI::App& command) {
   const std::string help = flag.help;
   if (flag.value_name == nullptr) {
-    command.add_flag(flag.name, help)->disable_flag_override();
+    command.add_flag(flag.name, help)->disable_flag_override()->group(flag.group);
   } else {
-    command.add_option(flag.name, help)->type_name(flag.value_name);
+    command.add_option(flag.name, help)->type_name(flag.value_name)->group(flag.group);
   }
 }
 
@@ -55,7 +55,8 @@ absl::Status Run(const Verb& verb, const CLI::App& command, Arguments& arguments
 }
 
 absl::Status ParseAndRun(int argc, char** argv) {
-  const Verb verbs[] = {AdviseVerb(), CollectVerb(), PredictVerb(), SolveVerb(), ServeVerb()};
+  const Verb verbs[] = {AdviseVerb(),    CollectVerb(), PredictVerb(),
+                        CalibrateVerb(), SolveVerb(),   ServeVerb()};
   Arguments arguments;
   CLI::App app("A performance advisor for storage arrays.", "stripewise");
   app.get_formatter()->column_width(kHelpColumn);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
@@ -12,6 +13,7 @@
 #include "collectors/collect.h"
 #include "collectors/live.h"
 #include "collectors/units.h"
+#include "re2/re2.h"
 
 namespace stripewise::cli {
 namespace {
@@ -60,6 +62,10 @@ absl::StatusOr<v1::Snapshot> ReadFiles(const Arguments& arguments) {
   return collectors::CollectPaths(arguments.operands);
 }
 
+void TellWarnings(const v1::Snapshot& snapshot) {
+  for (const std::string& warning : snapshot.warnings()) Tell(absl::StrCat("warning: ", warning));
+}
+
 }  // namespace
 
 void AddSnapshotFlags(std::vector<Flag>& flags) {
@@ -69,8 +75,26 @@ void AddSnapshotFlags(std::vector<Flag>& flags) {
 absl::StatusOr<v1::Snapshot> ReadSnapshot(const Arguments& arguments) {
   ASSIGN_OR_RETURN(v1::Snapshot snapshot,
                    arguments.Has(kLive) ? SampleThisHost(arguments) : ReadFiles(arguments));
-  for (const std::string& warning : snapshot.warnings()) Tell(absl::StrCat("warning: ", warning));
+  TellWarnings(snapshot);
   return snapshot;
+}
+
+absl::StatusOr<Runs> ReadRuns(const std::string& path) {
+  ASSIGN_OR_RETURN(v1::Snapshot snapshot, collectors::CollectPaths({path}));
+  TellWarnings(snapshot);
+  if (snapshot.runs().empty())
+    return Blame(path, absl::InvalidArgumentError("has no runs; give a runs table or fio JSON"));
+  return std::move(*snapshot.mutable_runs());
+}
+
+absl::Status BlameRun(const Runs& runs, const absl::Status& status) {
+  const std::string message(status.message());
+  int index = 0;
+  if (!RE2::PartialMatch(message, R"(^(?:snapshot\.)?runs\[(\d+)\])", &index) ||
+      index >= runs.size() || runs[index].name().empty()) {
+    return status;
+  }
+  return Blame(runs[index].name(), status);
 }
 
 }  // namespace stripewise::cli

@@ -3,6 +3,7 @@
 #ifndef STRIPEWISE_CLI_SNAPSHOT_INPUT_H_
 #define STRIPEWISE_CLI_SNAPSHOT_INPUT_H_
 
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -12,12 +13,20 @@
 namespace stripewise::cli {
 
 inline constexpr char kSnapshotOperandName[] = "FILE_OR_FOLDER";
-inline constexpr char kSnapshotOperandHelp[] = "fio JSON, iostat -x, diskstats, mdstat, ...";
+inline constexpr char kSnapshotOperandHelp[] = "fio JSON, runs table, iostat -x, mdstat, ...";
 
 void AddSnapshotFlags(std::vector<Flag>& flags);
 
 // Tells the snapshot's warnings on standard error.
 absl::StatusOr<v1::Snapshot> ReadSnapshot(const Arguments& arguments);
+
+using Runs = google::protobuf::RepeatedPtrField<v1::Run>;
+
+// The runs of a table, or of any other file or folder that has some. Tells the warnings likewise.
+absl::StatusOr<Runs> ReadRuns(const std::string& path);
+
+// Puts a run's name, which is its file and line, before bad input that names it only by its index.
+absl::Status BlameRun(const Runs& runs, const absl::Status& status);
 
 }  // namespace stripewise::cli
 

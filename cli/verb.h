@@ -13,9 +13,10 @@
 namespace stripewise::cli {
 
 struct Flag {
-  const char* name;        // With its dashes.
-  const char* value_name;  // Null for a switch.
-  const char* help;        // At most 45 characters, so that --help fits 80 columns.
+  const char* name;               // With its dashes.
+  const char* value_name;         // Null for a switch.
+  const char* help;               // At most 45 characters, so that --help fits 80 columns.
+  const char* group = "Options";  // Its heading in --help.
 };
 
 enum class Format { kText, kJson };

@@ -16,6 +16,10 @@ grpc::Status Reply(absl::StatusOr<Response> result, Response* response) {
   return grpc::Status::OK;
 }
 
+Progress UntilCancelled(const grpc::ServerContext* context) {
+  return [context](double /*done*/) { return !context->IsCancelled(); };
+}
+
 }  // namespace
 
 grpc::Status AdvisorService::Advise(grpc::ServerContext* /*context*/,
@@ -24,16 +28,21 @@ grpc::Status AdvisorService::Advise(grpc::ServerContext* /*context*/,
   return Reply(stripewise::Advise(*request), response);
 }
 
-grpc::Status AdvisorService::Predict(grpc::ServerContext* /*context*/,
+grpc::Status AdvisorService::Predict(grpc::ServerContext* context,
                                      const v1::PredictRequest* request,
                                      v1::PredictResponse* response) {
-  return Reply(stripewise::Predict(*request), response);
+  return Reply(stripewise::Predict(*request, UntilCancelled(context)), response);
+}
+
+grpc::Status AdvisorService::Calibrate(grpc::ServerContext* /*context*/,
+                                       const v1::CalibrateRequest* request,
+                                       v1::CalibrateResponse* response) {
+  return Reply(stripewise::Calibrate(*request), response);
 }
 
 grpc::Status AdvisorService::Solve(grpc::ServerContext* context, const v1::SolveRequest* request,
                                    v1::SolveResponse* response) {
-  return Reply(stripewise::Solve(*request, [context](double) { return !context->IsCancelled(); }),
-               response);
+  return Reply(stripewise::Solve(*request, UntilCancelled(context)), response);
 }
 
 }  // namespace stripewise::server

@@ -66,6 +66,10 @@ absl::StatusOr<v1::PredictResponse> Client::Predict(const v1::PredictRequest& re
   return connection_->Call(&Stub::Predict, request);
 }
 
+absl::StatusOr<v1::CalibrateResponse> Client::Calibrate(const v1::CalibrateRequest& request) const {
+  return connection_->Call(&Stub::Calibrate, request);
+}
+
 absl::StatusOr<v1::SolveResponse> Client::Solve(const v1::SolveRequest& request) const {
   return connection_->Call(&Stub::Solve, request);
 }

@@ -9,6 +9,7 @@
 #include "absl/status/statusor.h"
 #include "server/address.h"
 #include "stripewise/v1/advice.pb.h"
+#include "stripewise/v1/model.pb.h"
 #include "stripewise/v1/network.pb.h"
 #include "stripewise/v1/prediction.pb.h"
 
@@ -25,6 +26,7 @@ class Client {
 
   absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request) const;
   absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request) const;
+  absl::StatusOr<v1::CalibrateResponse> Calibrate(const v1::CalibrateRequest& request) const;
   absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request) const;
 
  private:

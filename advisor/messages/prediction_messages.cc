@@ -25,6 +25,7 @@ constexpr std::pair<Component, v1::Component> kComponents[] = {
 
 // A closed load outruns destaging when it spends more of its time than this waiting for room.
 constexpr double kFullCacheShare = 0.1;
+constexpr double kEndlessBurst = 1e6;
 
 v1::Saturation SaturationOf(const Scenario& scenario, const array::Analysis& analysis) {
   const array::Limits& limits = analysis.limits;
@@ -144,7 +145,9 @@ void SetCacheFill(const Scenario& scenario, const array::Analysis& analysis,
     return;
   }
   const double excess = destaged * (BurstIops(scenario, analysis) / performance.all.iops - 1);
-  if (excess > 0) response.set_cache_fill_seconds(scenario.array.cache.write_back_bytes / excess);
+  // With no cost in front of the cache, a closed load has no rate to fill it at.
+  if (excess > 0 && excess < kEndlessBurst * destaged)
+    response.set_cache_fill_seconds(scenario.array.cache.write_back_bytes / excess);
 }
 
 absl::StatusOr<array::Performance> Refine(const Scenario& scenario, const array::Analysis& analysis,
@@ -163,8 +166,10 @@ v1::Component ToMessage(Component component) {
 }
 
 void SetHeadroom(double iops, v1::Saturation& saturation) {
-  saturation.set_knee_headroom_iops(std::max(saturation.knee_iops() - iops, 0.0));
-  saturation.set_headroom_iops(std::max(saturation.iops() - iops, 0.0));
+  // The solver stops a hair short of a limit, which is no headroom.
+  const auto room = [iops](double limit) { return limit > iops * (1 + 1e-8) ? limit - iops : 0; };
+  saturation.set_knee_headroom_iops(room(saturation.knee_iops()));
+  saturation.set_headroom_iops(room(saturation.iops()));
 }
 
 absl::StatusOr<array::Performance> PerformanceOf(

@@ -22,18 +22,13 @@ namespace {
 constexpr size_t kFewestFolded = 3;
 constexpr size_t kMostNamesListed = 20;
 
-const char* Qualifier(const v1::ArrayAdvice& advice) {
-  return advice.saturation_is_minimum() ? "at least " : "about ";
-}
-
 void AddLoad(const v1::ArrayAdvice& advice, Page& page) {
   if (!advice.has_load()) return;
   const v1::OperatingPoint& load = advice.load();
   std::string text = Iops(load.iops());
   if (load.has_latency_seconds()) absl::StrAppend(&text, " at ", Time(load.latency_seconds()));
-  if (advice.saturation().iops() > 0) {
-    absl::StrAppend(&text, ", ", advice.saturation_is_minimum() ? "at most " : "",
-                    Percent(load.iops() / advice.saturation().iops()), " of capacity");
+  if (advice.saturation().iops() > 0 && !advice.saturation_is_minimum()) {
+    absl::StrAppend(&text, ", ", Percent(load.iops() / advice.saturation().iops()), " of capacity");
   }
   page.Field("now", text);
   if (!load.source().empty()) page.Field("", absl::StrCat("(", load.source(), ")"));
@@ -42,15 +37,20 @@ void AddLoad(const v1::ArrayAdvice& advice, Page& page) {
 void AddLimits(const v1::ArrayAdvice& advice, Page& page) {
   if (!advice.has_saturation()) return;
   const v1::Saturation& saturation = advice.saturation();
-  page.Field("knee", absl::StrCat(Qualifier(advice), Iops(saturation.knee_iops()), " at ",
+  if (advice.saturation_is_minimum()) {
+    // All else is derived from a limit that the measurements do not show.
+    page.Field("saturates", absl::StrCat("at least ", Iops(saturation.iops())));
+    return;
+  }
+  page.Field("knee", absl::StrCat("about ", Iops(saturation.knee_iops()), " at ",
                                   Time(saturation.knee_latency_seconds())));
-  std::string limit = absl::StrCat(Qualifier(advice), Iops(saturation.iops()));
+  std::string limit = absl::StrCat("about ", Iops(saturation.iops()));
   if (advice.has_saturation_range_iops()) {
     absl::StrAppend(&limit, " (", Figure(advice.saturation_range_iops().lower()), " to ",
                     Figure(advice.saturation_range_iops().upper()), ")");
   }
   page.Field("saturates", limit);
-  if (advice.has_load()) AddHeadroom(saturation, advice.saturation_is_minimum(), page);
+  if (advice.has_load()) AddHeadroom(saturation, page);
   AddBalance(saturation, page);
 }
 
@@ -89,7 +89,7 @@ void AddArray(const v1::ArrayAdvice& advice, Page& page) {
   page.Paragraph("", ArrayTitle(advice.name(), advice.scenario().array()), advice.verdict());
   AddLoad(advice, page);
   AddLimits(advice, page);
-  AddBounds(advice.bounds(), "IOPS", page);
+  if (!advice.saturation_is_minimum()) AddBounds(advice.bounds(), "IOPS", page);
 
   if (advice.has_saturation()) page.Gap();
   for (const v1::Finding& finding : advice.findings()) {

@@ -117,6 +117,8 @@ void Page::Table(const std::vector<Row>& rows) {
   }
 }
 
+void Page::Unwrapped(absl::string_view line) { absl::StrAppend(&text_, Printable(line), "\n"); }
+
 void Page::Gap() {
   if (!text_.empty() && !absl::EndsWith(text_, "\n\n")) text_ += '\n';
 }

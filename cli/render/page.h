@@ -29,6 +29,9 @@ class Page {
   // Rows of equal length, the heading first: a name on the left, then figures aligned right.
   void Table(const std::vector<Row>& rows);
 
+  // One line that is never wrapped, such as a command to copy.
+  void Unwrapped(absl::string_view line);
+
   // A blank line, unless the page is empty or ends with one.
   void Gap();
 

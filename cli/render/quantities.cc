@@ -43,6 +43,19 @@ std::string Time(double seconds) {
   return Scaled(seconds * 1e9, 1000, {"ns", "us", "ms", "s"});
 }
 
+std::string Duration(double seconds) {
+  constexpr double kMinute = 60;
+  constexpr double kHour = 60 * kMinute;
+  constexpr double kDay = 24 * kHour;
+  if (seconds >= 2 * kDay) return absl::StrCat(Figure(seconds / kDay), " days");
+  if (seconds >= 2 * kHour) return absl::StrCat(Figure(seconds / kHour), " h");
+  return seconds >= 2 * kMinute ? absl::StrCat(Figure(seconds / kMinute), " min") : Time(seconds);
+}
+
+std::string Bandwidth(double bytes_per_second) {
+  return Scaled(bytes_per_second, 1000, {"B/s", "kB/s", "MB/s", "GB/s", "TB/s"});
+}
+
 std::string Bytes(double bytes) { return Scaled(bytes, 1024, {"B", "KiB", "MiB", "GiB", "TiB"}); }
 
 std::string Percent(double fraction) {
@@ -53,8 +66,14 @@ std::string Percent(double fraction) {
   return absl::StrCat(Figure(std::round(percent)), "%");
 }
 
+std::string FinePercent(double fraction) {
+  return absl::StrCat(Figure(std::round(fraction * 1000) / 10), "%");
+}
+
 std::string PercentChange(double fraction) {
-  return absl::StrCat(fraction < 0 ? "-" : "+", Figure(std::round(std::abs(fraction) * 100)), "%");
+  const double percent = std::round(fraction * 100);
+  if (percent == 0) return "0%";
+  return absl::StrCat(percent < 0 ? "-" : "+", Figure(std::abs(percent)), "%");
 }
 
 std::string Count(int64_t count, absl::string_view noun) {

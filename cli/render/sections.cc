@@ -23,6 +23,8 @@ std::string Layout(const v1::Array& array) {
   std::vector<std::string> parts;
   if (is_single) {
     parts.push_back(absl::StrCat("single ", has_kind ? KindName(array.drive().kind()) : "device"));
+  } else if (array.level() == v1::RAID_LEVEL_SPREAD) {
+    parts.push_back(absl::StrCat(array.data_units(), "+", array.parity_units()));
   } else if (array.level() != v1::RAID_LEVEL_UNSPECIFIED) {
     parts.emplace_back(absl::StripPrefix(v1::RaidLevel_Name(array.level()), "RAID_LEVEL_"));
   }
@@ -31,6 +33,7 @@ std::string Layout(const v1::Array& array) {
                         ? absl::StrCat(array.drive_count(), " x ", KindName(array.drive().kind()))
                         : Count(array.drive_count(), "drive"));
   }
+  if (array.group_count() > 1) parts.push_back(Count(array.group_count(), "group"));
   if (array.failed_drive_count() > 0) {
     parts.push_back(absl::StrCat(array.failed_drive_count(), " failed"));
   }
@@ -40,11 +43,11 @@ std::string Layout(const v1::Array& array) {
   return absl::StrJoin(parts, ", ");
 }
 
+}  // namespace
+
 std::string Range(const std::string& lower, const std::string& upper) {
   return lower == upper ? lower : absl::StrCat(lower, " to ", upper);
 }
-
-}  // namespace
 
 std::string ArrayTitle(absl::string_view name, const v1::Array& array) {
   const std::string layout = Layout(array);
@@ -60,25 +63,26 @@ std::string Saturates(v1::Component component) {
                       component == v1::COMPONENT_DRIVES ? " saturate" : " saturates");
 }
 
-void AddHeadroom(const v1::Saturation& saturation, bool is_minimum, Page& page) {
-  const char* const at_least = is_minimum ? "at least " : "";
+void AddHeadroom(const v1::Saturation& saturation, Page& page) {
   const std::string to_saturation =
-      absl::StrCat(at_least, Iops(saturation.headroom_iops()), " to saturation");
+      absl::StrCat(Iops(saturation.headroom_iops()), " to saturation");
   if (saturation.headroom_iops() <= 0) {
-    page.Field("headroom", is_minimum ? "cannot tell" : "none");
+    page.Field("headroom", "none");
   } else if (saturation.knee_headroom_iops() > 0) {
-    page.Field("headroom", absl::StrCat(at_least, Iops(saturation.knee_headroom_iops()),
-                                        " to the knee, ", to_saturation));
+    page.Field("headroom", absl::StrCat(Iops(saturation.knee_headroom_iops()), " to the knee, ",
+                                        to_saturation));
   } else {
-    page.Field("headroom", absl::StrCat(is_minimum ? "" : "past the knee; ", to_saturation));
+    page.Field("headroom", absl::StrCat("past the knee; ", to_saturation));
   }
 }
 
 void AddBalance(const v1::Saturation& saturation, Page& page) {
-  if (saturation.has_drives_iops() && saturation.has_controller_iops()) {
-    page.Field("limits", absl::StrCat("drives ", Iops(saturation.drives_iops()), ", controller ",
-                                      Iops(saturation.controller_iops())));
-  }
+  std::vector<std::string> limits;
+  if (saturation.has_drives_iops()) limits.push_back("drives " + Iops(saturation.drives_iops()));
+  if (saturation.has_controller_iops())
+    limits.push_back("controller " + Iops(saturation.controller_iops()));
+  if (saturation.has_link_iops()) limits.push_back("link " + Iops(saturation.link_iops()));
+  if (limits.size() > 1) page.Field("limits", absl::StrJoin(limits, ", "));
   if (saturation.has_balanced_drive_count()) {
     page.Field("balance", absl::StrCat(Figure(saturation.balanced_drive_count()),
                                        " drives would saturate together with the controller"));
@@ -100,8 +104,9 @@ void AddBounds(const google::protobuf::RepeatedPtrField<v1::Bound>& bounds,
   for (const v1::Bound& bound : bounds) {
     const v1::Interval& rate = bound.throughput_per_second();
     const v1::Interval& response = bound.response_seconds();
-    std::string text = absl::StrCat(
-        bound.name(), ": ", Range(Figure(rate.lower()), Figure(rate.upper())), " ", rate_unit);
+    const std::string rates = rate.lower() > 0 ? Range(Figure(rate.lower()), Figure(rate.upper()))
+                                               : absl::StrCat("at most ", Figure(rate.upper()));
+    std::string text = absl::StrCat(bound.name(), ": ", rates, " ", rate_unit);
     if (bound.has_response_seconds())
       absl::StrAppend(&text, ", ", Range(Time(response.lower()), Time(response.upper())));
     page.Field(label, text);
@@ -110,6 +115,11 @@ void AddBounds(const google::protobuf::RepeatedPtrField<v1::Bound>& bounds,
       page.Field("", absl::StrCat("(may not hold here; assumes ", bound.assumptions(), ")"));
     }
   }
+}
+
+void AddAssumptions(const google::protobuf::RepeatedPtrField<std::string>& assumptions,
+                    Page& page) {
+  for (const std::string& assumption : assumptions) page.Field("assumed", assumption);
 }
 
 }  // namespace stripewise::cli

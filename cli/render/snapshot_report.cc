@@ -50,7 +50,7 @@ void AddRuns(const v1::Snapshot& snapshot, Page& page) {
   for (const v1::Run& run : snapshot.runs()) {
     rows.push_back({run.name(), Percent(run.read_fraction()), Bytes(run.request_bytes()),
                     run.outstanding() > 0 ? absl::StrCat(run.outstanding()) : kNotMeasured,
-                    Figure(run.iops()),
+                    run.iops() > 0 ? Figure(run.iops()) : kNotMeasured,
                     run.has_latency_seconds() ? Time(run.latency_seconds()) : kNotMeasured});
   }
   page.Gap();

@@ -1,56 +1,105 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "advisor/messages/array_override.h"
 #include "base/status_macros.h"
+#include "cli/array_flags.h"
 #include "cli/backend.h"
 #include "cli/output.h"
 #include "cli/render/prediction_report.h"
-#include "cli/scenario_flags.h"
+#include "cli/render/runs_report.h"
+#include "cli/simulation_flags.h"
+#include "cli/snapshot_input.h"
 #include "cli/verbs/verbs.h"
+#include "cli/workload_flags.h"
 #include "collectors/message_file.h"
 
 namespace stripewise::cli {
 namespace {
 
-absl::StatusOr<v1::Scenario> ReadScenario(const std::vector<std::string>& paths) {
-  if (paths.size() > 1) return absl::InvalidArgumentError("give at most one scenario file");
-  v1::Scenario scenario;
-  if (paths.empty()) return scenario;
-  ASSIGN_OR_RETURN(const std::string bytes, collectors::ReadFile(paths.front()));
-  RETURN_IF_ERROR(collectors::ParseMessage(paths.front(), bytes, scenario));
-  return scenario;
+constexpr Flag kModel = {"--model", "FILE", "A model from \"stripewise calibrate\""};
+constexpr Flag kRuns = {"--runs", "TABLE", "Predict each row of a runs table"};
+constexpr Flag kMethod = {"--method", "NAME", "analytic (default) or simulate"};
+
+absl::Status ReadMessage(const std::string& path, google::protobuf::Message& message) {
+  ASSIGN_OR_RETURN(const std::string bytes, collectors::ReadFile(path));
+  return collectors::ParseMessage(path, bytes, message);
+}
+
+absl::Status SetMethod(const Arguments& arguments, v1::PredictRequest& request) {
+  const std::string method = arguments.Value(kMethod);
+  if (arguments.Has(kMethod) && method != "analytic" && method != "simulate")
+    return absl::InvalidArgumentError("--method: give analytic or simulate");
+  for (const Flag& flag : {kSeedFlag, kCyclesFlag, kWarmUpFlag}) {
+    if (arguments.Has(flag) && method != "simulate")
+      return absl::InvalidArgumentError(absl::StrCat(flag.name, " needs --method=simulate"));
+  }
+  request.set_method(method);
+  ASSIGN_OR_RETURN(*request.mutable_simulation(), SimulationOptionsFrom(arguments));
+  return absl::OkStatus();
+}
+
+absl::Status SetLoad(const Arguments& arguments, v1::PredictRequest& request) {
+  v1::Scenario& scenario = *request.mutable_scenario();
+  if (arguments.Has(kRuns)) {
+    scenario.clear_workloads();
+    ASSIGN_OR_RETURN(*request.mutable_runs(), ReadRuns(arguments.Value(kRuns)));
+    return ApplyWorkloadFlags(arguments, *request.mutable_runs());
+  }
+  RETURN_IF_ERROR(ApplyWorkloadFlags(arguments, scenario));
+  if (!scenario.workloads().empty()) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      "there is no load; give --iops, --outstanding, --runs, or a scenario file with workloads");
+}
+
+// Names the file that holds the field at fault.
+absl::Status BlameInput(const Arguments& arguments, const v1::Scenario& from_file,
+                        const v1::PredictRequest& request, const absl::Status& status) {
+  if (absl::StartsWith(status.message(), "model")) return Blame(arguments.Value(kModel), status);
+  if (absl::StartsWith(status.message(), "runs")) return BlameRun(request.runs(), status);
+  if (arguments.operands.empty()) return status;
+  const bool overridden = request.scenario().SerializeAsString() != from_file.SerializeAsString();
+  return Blame(arguments.operands.front() + (overridden ? " with the flags" : ""), status);
+}
+
+std::string Report(const v1::PredictRequest& request, const v1::PredictResponse& prediction) {
+  if (!request.runs().empty()) return RunsReport(request.runs(), prediction);
+  v1::Array array = request.model().array();
+  messages::OverrideArray(request.scenario().array(), array);
+  return PredictionReport(array, prediction);
 }
 
 absl::Status Run(const Arguments& arguments) {
+  if (arguments.operands.size() > 1)
+    return absl::InvalidArgumentError("give at most one scenario file");
   ASSIGN_OR_RETURN(const Backend backend, Backend::Choose(arguments));
-  ASSIGN_OR_RETURN(const v1::Scenario from_file, ReadScenario(arguments.operands));
+  ASSIGN_OR_RETURN(const v1::Array stated, StatedArray(arguments));
   v1::PredictRequest request;
-  v1::Scenario& scenario = *request.mutable_scenario();
-  scenario = from_file;
-  RETURN_IF_ERROR(ApplyArrayFlags(arguments, *scenario.mutable_array()));
-  RETURN_IF_ERROR(ApplyWorkloadFlags(arguments, scenario));
-  if (scenario.workloads().empty()) {
-    return absl::InvalidArgumentError(
-        "there is no load; give --iops or --outstanding, or a scenario file with workloads");
-  }
+  RETURN_IF_ERROR(SetMethod(arguments, request));
+  if (arguments.Has(kModel))
+    RETURN_IF_ERROR(ReadMessage(arguments.Value(kModel), *request.mutable_model()));
+  v1::Scenario from_file;
+  if (!arguments.operands.empty())
+    RETURN_IF_ERROR(ReadMessage(arguments.operands.front(), from_file));
+  *request.mutable_scenario() = from_file;
+  messages::OverrideArray(stated, *request.mutable_scenario()->mutable_array());
+  RETURN_IF_ERROR(SetLoad(arguments, request));
 
   const absl::StatusOr<v1::PredictResponse> prediction = backend.Predict(request);
-  if (!prediction.ok()) {
-    if (arguments.operands.empty()) return prediction.status();
-    const bool overridden = scenario.SerializeAsString() != from_file.SerializeAsString();
-    return Blame(arguments.operands.front() + (overridden ? " with the flags" : ""),
-                 prediction.status());
-  }
+  if (!prediction.ok()) return BlameInput(arguments, from_file, request, prediction.status());
   return arguments.format == Format::kJson ? PrintJson(*prediction)
-                                           : Print(PredictionReport(scenario.array(), *prediction));
+                                           : Print(Report(request, *prediction));
 }
 
 }  // namespace
 
 Verb PredictVerb() {
-  std::vector<Flag> flags = {kServerFlag};
-  AddArrayFlags(flags);
+  std::vector<Flag> flags = {kModel,      kRuns,       kMethod,    kSeedFlag,
+                             kCyclesFlag, kWarmUpFlag, kServerFlag};
   AddWorkloadFlags(flags);
+  AddArrayFlags(flags);
   return {.name = "predict",
           .summary = "Predict what an array does under a load",
           .operand_name = "SCENARIO",

@@ -1,3 +1,6 @@
+#include <cmath>
+#include <string>
+
 #include "absl/strings/str_cat.h"
 #include "advisor/advisor.h"
 #include "gmock/gmock.h"
@@ -6,7 +9,11 @@
 namespace stripewise {
 namespace {
 
+using ::testing::Contains;
 using ::testing::HasSubstr;
+
+constexpr char kFourPlainDrives[] =
+    "level: RAID_LEVEL_RAID0 drive_count: 4 drive { service_seconds: 0.01 } ";
 
 absl::StatusOr<v1::PredictResponse> PredictText(const std::string& array,
                                                 const std::string& workload) {
@@ -84,6 +91,121 @@ TEST(Predict, HitsSpareTheDrivesAndWritesLoadThem) {
   EXPECT_NEAR(response.saturation().drives_iops(), 1000 / (0.8 * 0.5 + 0.2 * 6), 1e-6);
 }
 
+// With one request outstanding, nothing waits.
+double LoneLatency(const std::string& drive, const std::string& workload = "") {
+  return PredictText("level: RAID_LEVEL_SINGLE drive {" + drive + "}", "outstanding: 1 " + workload)
+      .value()
+      .latency_seconds();
+}
+
+TEST(Predict, ADiskTakesItsDatasheetsTime) {
+  EXPECT_NEAR(LoneLatency("seek_seconds: 0.006 rotational_latency_seconds: 0.003 "
+                          "overhead_seconds: 0.001 transfer_bytes_per_second: 4096e3"),
+              0.011, 1e-5);
+}
+
+TEST(Predict, AStatedServiceTimeHoldsForEveryKindAndDirection) {
+  for (const std::string kind : {"HDD", "SSD", "NVME"}) {
+    const std::string drive = "service_seconds: 4e-4 kind: DRIVE_KIND_" + kind;
+    EXPECT_NEAR(LoneLatency(drive), 4e-4, 1e-6) << kind;
+    EXPECT_NEAR(LoneLatency(drive, "read_fraction: 0"), 4e-4, 1e-6) << kind;
+  }
+}
+
+TEST(Predict, FlashStopsAtItsCeilings) {
+  const auto limit = [](const std::string& workload) {
+    return PredictText(
+               "level: RAID_LEVEL_SINGLE drive { kind: DRIVE_KIND_NVME max_read_iops: 5e4 "
+               "max_write_iops: 2e4 transfer_bytes_per_second: 1e9 }",
+               "iops: 1 " + workload)
+        .value()
+        .saturation()
+        .iops();
+  };
+  EXPECT_NEAR(limit(""), 5e4, 50);
+  EXPECT_NEAR(limit("read_fraction: 0"), 2e4, 20);
+  EXPECT_NEAR(limit("request_bytes: 1e6"), 1000, 20);
+}
+
+TEST(Predict, AKindAloneIsEnoughAndSaysWhatItAssumed) {
+  const auto response =
+      PredictText("level: RAID_LEVEL_RAID5 drive_count: 8 drive { kind: DRIVE_KIND_HDD }",
+                  "outstanding: 16")
+          .value();
+  EXPECT_THAT(response.assumptions(), Contains(HasSubstr("generic 7,200 rpm disk's seek time")));
+  EXPECT_LE(response.assumptions_size(), 5);
+  // Disks that reorder keep only the upper bound.
+  ASSERT_EQ(response.bounds_size(), 1);
+  EXPECT_TRUE(response.bounds(0).assumptions_hold());
+  EXPECT_EQ(response.bounds(0).throughput_per_second().lower(), 0);
+  EXPECT_GE(response.bounds(0).throughput_per_second().upper(), response.iops());
+}
+
+TEST(Predict, TheSlowestMemberSaturatesFirst) {
+  for (const std::string member : {"speed: 0.5", "drive { service_seconds: 0.02 }"}) {
+    const auto response = PredictText(kFourPlainDrives + ("members {" + member + "}"), "iops: 1");
+    EXPECT_NEAR(response.value().saturation().iops(), 4 / 0.02, 1e-3) << member;
+  }
+}
+
+TEST(Predict, FailuresFallWhereTheLayoutSurvivesThem) {
+  const std::string mirrors =
+      "level: RAID_LEVEL_RAID10 drive_count: 4 drive { service_seconds: 0.01 }";
+  // One drive is left of each pair.
+  EXPECT_NEAR(PredictText(mirrors + "failed_drive_count: 2", "iops: 1").value().saturation().iops(),
+              200, 1);
+  EXPECT_FALSE(PredictText(mirrors + "failed_drive_count: 3", "iops: 1").ok());
+  EXPECT_FALSE(PredictText(mirrors + "members { role: ROLE_FAILED } members { role: ROLE_FAILED }",
+                           "iops: 1")
+                   .ok());
+}
+
+TEST(Predict, ARebuildImpliesAFailedDriveAndARate) {
+  const auto response =
+      PredictText(
+          "level: RAID_LEVEL_RAID1 drive_count: 2 maintenance: MAINTENANCE_REBUILD "
+          "drive { kind: DRIVE_KIND_SSD capacity_bytes: 1e12 }",
+          "iops: 1")
+          .value();
+  EXPECT_NEAR(response.maintenance_seconds(), 1e12 / 50e6, 20);
+  EXPECT_THAT(response.assumptions(), Contains(HasSubstr("one drive has failed")));
+  EXPECT_THAT(response.assumptions(), Contains(HasSubstr("50 MB/s")));
+}
+
+TEST(Predict, ACacheFillsAtTheRateOfTheExcess) {
+  // The drive destages 100 of the 300 writes a second, and the cache holds 1,000.
+  const auto response = PredictText(
+                            "level: RAID_LEVEL_SINGLE drive { service_seconds: 0.01 } "
+                            "cache { write_back: true write_back_bytes: 4096e3 }",
+                            "iops: 300 read_fraction: 0")
+                            .value();
+  EXPECT_TRUE(response.overloaded());
+  EXPECT_NEAR(response.cache_fill_seconds(), 1000.0 / 200, 0.05);
+}
+
+TEST(Predict, WorkloadsShareTheDrives) {
+  // Each drive is M/M/1 with 50 arrivals a second, so its response is exponential with mean 20 ms.
+  const auto response =
+      PredictText(kFourPlainDrives, "name: 'a' iops: 150 } workloads { iops: 50 read_fraction: 0")
+          .value();
+  ASSERT_EQ(response.workloads_size(), 2);
+  EXPECT_EQ(response.workloads(0).name(), "a");
+  EXPECT_NEAR(response.workloads(1).latency_seconds(), 0.02, 1e-6);
+  EXPECT_NEAR(response.reads().iops(), 150, 1e-6);
+  EXPECT_NEAR(response.writes().bytes_per_second(), 50 * 4096, 1e-3);
+  EXPECT_NEAR(response.p99_seconds(), 0.02 * std::log(100), 0.005);
+  for (const v1::CurvePoint& point : response.curve())
+    EXPECT_NEAR(point.latency_seconds() * (100 - point.iops() / 4), 1, 1e-3);
+}
+
+TEST(Predict, AnOverloadIsNotSimulated) {
+  auto request = testing::FromText<v1::PredictRequest>(absl::StrCat(
+      "method: 'simulate' scenario { array {", kFourPlainDrives, "} workloads { iops: 500 } }"));
+  const v1::PredictResponse response = Predict(request).value();
+  EXPECT_TRUE(response.overloaded());
+  EXPECT_EQ(response.method(), "analytic");
+}
+
 TEST(Predict, BadInputNamesItsField) {
   const auto refusal = [](const std::string& array, const std::string& workload) {
     const absl::Status status = PredictText(array, workload).status();
@@ -99,6 +221,20 @@ TEST(Predict, BadInputNamesItsField) {
   EXPECT_THAT(
       refusal("level: RAID_LEVEL_RAID5 drive_count: 2 drive { service_seconds: 1 }", "iops: 1"),
       HasSubstr("RAID5 needs at least 3"));
+  EXPECT_THAT(refusal(good, "iops: 1 request_bytes: 2e9"), HasSubstr("request_bytes"));
+  EXPECT_THAT(refusal(good, "outstanding: 65537"), HasSubstr("outstanding"));
+  EXPECT_THAT(refusal(good, "outstanding: 2 jobs: 3"), HasSubstr("jobs"));
+  EXPECT_THAT(refusal(good + "group_count: 2", "iops: 1"), HasSubstr("group_count"));
+  EXPECT_THAT(refusal(good + "cache { read_hit_ratio: 1 }", "iops: 1"), HasSubstr("controller"));
+  EXPECT_THAT(
+      refusal(kFourPlainDrives + std::string("maintenance: MAINTENANCE_REBUILD"), "iops: 1"),
+      HasSubstr("no redundancy"));
+  EXPECT_THAT(refusal("level: RAID_LEVEL_RAID50 drive_count: 7", "iops: 1"),
+              HasSubstr("2 equal groups"));
+  EXPECT_THAT(
+      refusal("level: RAID_LEVEL_SINGLE drive { kind: DRIVE_KIND_HDD capacity_bytes: 1e12 }",
+              "iops: 1 span_bytes: 2e12"),
+      HasSubstr("workloads[0].span_bytes"));
   EXPECT_THAT(refusal("level: RAID_LEVEL_RAID5 drive_count: 4", "iops: 1"),
               HasSubstr("scenario.array.drive"));
 }

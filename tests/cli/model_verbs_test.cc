@@ -89,6 +89,57 @@ TEST(Predict, FlagsOverrideAScenarioFile) {
   EXPECT_EQ(JsonText(json, "/saturation/controller_iops"), "absent");
 }
 
+TEST(Predict, ControllerFlagsReachTheModel) {
+  const std::string pair =
+      "--drive-count=4 --iops=1 --controller-cores=4 --link-rate=4096kB/s "
+      "--controller-pair";
+  const std::string both = PaperJson(pair);
+  EXPECT_NEAR(JsonNumber(both, "/saturation/controller_iops"), 2 * 4 / 100e-6, 1e-3);
+  EXPECT_NEAR(JsonNumber(both, "/saturation/link_iops"), 2 * 1000, 1e-6);
+  EXPECT_NEAR(JsonNumber(PaperJson(pair + " --failed-over"), "/saturation/link_iops"), 1000, 1e-6);
+}
+
+TEST(Predict, ASpreadLayoutWritesItsParity) {
+  // A small write reads and writes one data unit and two parity units: six I/Os on 24 drives.
+  const std::string json =
+      JsonOf("predict --raid=8+2 --drive-count=24 --drive-service=10ms --iops=1 --read-fraction=0");
+  EXPECT_NEAR(JsonNumber(json, "/saturation/drives_iops"), 2400.0 / 6, 4);
+}
+
+TEST(Predict, TellsHowLongARebuildTakes) {
+  const Outcome outcome = RunProgram(
+      "predict --raid=raid6 --drive-count=8 --drive-kind=hdd --drive-capacity=3.6TB "
+      "--failed-drives=1 --rebuild-rate=20MB/s --iops=10 --read-fraction=70%");
+  EXPECT_THAT(outcome.out, ContainsRegex("^RAID6, 8 x HDD, 1 failed"));
+  EXPECT_THAT(outcome.out, HasSubstr("takes 2.08 days at 20 MB/s"));  // 180,000 s.
+  EXPECT_THAT(outcome.out, Not(ContainsRegex("[^\n]{81}")));
+}
+
+TEST(Predict, SimulatesRepeatably) {
+  const std::string flags = "--drive-count=4 --iops=200 --method=simulate --cycles=100000 --seed=";
+  const std::string json = PaperJson(flags + "1");
+  EXPECT_EQ(JsonText(json, "/method"), "simulate");
+  EXPECT_NEAR(JsonNumber(json, "/latency_seconds"), 100e-6 / 0.98 + 10e-3 / 0.5, 1e-3);
+  EXPECT_EQ(PaperJson(flags + "1"), json);
+  EXPECT_NE(PaperJson(flags + "2"), json);
+}
+
+TEST(Predict, FlagsDropWhatTheyContradictInAFile) {
+  WriteScratchFile("degraded.txtpb", R"pb(
+    array {
+      level: RAID_LEVEL_SPREAD
+      data_units: 4
+      parity_units: 1
+      drive_count: 5
+      drive { service_seconds: 0.01 }
+      members { role: ROLE_FAILED }
+      maintenance: MAINTENANCE_REBUILD
+    }
+    workloads { iops: 1 })pb");
+  const std::string json = JsonOf("predict degraded.txtpb --raid=raid0 --failed-drives=0");
+  EXPECT_NEAR(JsonNumber(json, "/saturation/iops"), 500, 1e-6);
+}
+
 TEST(Predict, NamesTheBadFlagOrField) {
   const std::string base = "predict --raid=raid5 --drive-count=4 --iops=10 ";
   ExpectRefusal(base + "--drive-service=nan", "--drive-service");
@@ -99,6 +150,11 @@ TEST(Predict, NamesTheBadFlagOrField) {
   ExpectRefusal(base + "--stripe-unit=8GiB", "--stripe-unit");
   ExpectRefusal(base + "--cache-hit=120%", "--cache-hit");
   ExpectRefusal(base + "--pattern=zigzag", "--pattern");
+  ExpectRefusal(base + "--method=guess", "--method");
+  ExpectRefusal(base + "--seed=1", "--seed needs --method=simulate");
+  ExpectRefusal(base + "--rebuild-rate=1MB/s --scrub-rate=1MB/s", "not both");
+  ExpectRefusal(base + "--drive-kind=hdd --failed-drives=2", "failed_drive_count");
+  ExpectRefusal(base + "--drive-kind=hdd --failed-over", "failed_over");
   ExpectRefusal(base + "--outstanding=4", "--iops or --outstanding");
   ExpectRefusal(base + "--drive-rpm=7200 --drive-rotational-latency=4ms", "not both");
   ExpectRefusal("predict --drive-count=0", "--drive-count");

@@ -25,7 +25,8 @@ TEST(Usage, PrintsTheVersion) {
 }
 
 TEST(Usage, HelpFitsEightyColumns) {
-  for (const std::string verb : {"", "advise", "collect", "predict", "solve", "serve"}) {
+  for (const std::string verb :
+       {"", "advise", "collect", "predict", "calibrate", "solve", "serve"}) {
     const Outcome outcome = RunProgram(verb + " --help");
     EXPECT_EQ(outcome.exit_code, 0);
     EXPECT_THAT(outcome.out, HasSubstr("Usage: stripewise " + verb));

@@ -29,6 +29,9 @@ TEST(Quantities, KeepThreeFigures) {
   EXPECT_EQ(Time(0.0009999), "1 ms");
   EXPECT_EQ(Time(50e-6), "50 us");
   EXPECT_EQ(Time(7200), "7,200 s");
+  EXPECT_EQ(Duration(20'000), "5.56 h");
+  EXPECT_EQ(Bandwidth(1.5e8), "150 MB/s");
+  EXPECT_EQ(FinePercent(0.0412), "4.1%");
   EXPECT_EQ(Bytes(524'288), "512 KiB");
   EXPECT_EQ(PercentChange(-0.25), "-25%");
 }
@@ -116,13 +119,12 @@ TEST(AdviceReport, SaysAtLeastOfAMinimum) {
   const std::string report = Report(R"pb(
     arrays {
       load { iops: 100 }
-      saturation { iops: 400 knee_iops: 200 knee_headroom_iops: 100 headroom_iops: 300 }
+      saturation { iops: 400 knee_iops: 200 headroom_iops: 300 controller_budget_seconds: 0.0025 }
       saturation_is_minimum: true
+      bounds { name: "asymptotic" }
     })pb");
-  EXPECT_THAT(report, HasSubstr("at most 25% of capacity"));
-  EXPECT_THAT(report, HasSubstr("saturates  at least 400 IOPS"));
-  EXPECT_THAT(report, HasSubstr("at least 300 IOPS to saturation"));
-  EXPECT_THAT(report, Not(HasSubstr("about")));
+  EXPECT_THAT(report, HasSubstr("  now        100 IOPS\n  saturates  at least 400 IOPS\n"));
+  EXPECT_THAT(report, Not(ContainsRegex("knee|headroom|budget|bounds")));
 }
 
 TEST(AdviceReport, PutsNoFigureOnHeadroomThatIsGone) {

@@ -56,6 +56,18 @@ v1::PredictRequest PredictRequest() {
     })pb");
 }
 
+v1::CalibrateRequest CalibrateRequest() {
+  return FromText<v1::CalibrateRequest>(R"pb(
+    snapshot {
+      runs { request_bytes: 4096 read_fraction: 1 outstanding: 1 iops: 100 }
+      runs { request_bytes: 4096 read_fraction: 1 outstanding: 8 iops: 150 }
+    }
+    stated {
+      level: RAID_LEVEL_SINGLE
+      drive { kind: DRIVE_KIND_HDD }
+    })pb");
+}
+
 v1::SolveRequest SolveRequest() {
   return FromText<v1::SolveRequest>(R"pb(
     network {
@@ -100,7 +112,23 @@ class ServerTest : public ::testing::Test {
 TEST_F(ServerTest, GivesTheLibrarysAnswers) {
   ExpectSameAnswer(client_.Advise(AdviseRequest()), Advise(AdviseRequest()));
   ExpectSameAnswer(client_.Predict(PredictRequest()), Predict(PredictRequest()));
+  ExpectSameAnswer(client_.Calibrate(CalibrateRequest()), Calibrate(CalibrateRequest()));
   ExpectSameAnswer(client_.Solve(SolveRequest()), Solve(SolveRequest()));
+}
+
+TEST_F(ServerTest, AbandonsASimulationWhoseCallerHasGone) {
+  v1::PredictRequest request = PredictRequest();
+  request.set_method("simulate");
+  request.mutable_simulation()->set_cycles(200'000'000);
+  const auto start = std::chrono::steady_clock::now();
+  {
+    const std::unique_ptr<Server> server = StartAt("127.0.0.1:0");
+    const Client client(ParseAddress(server->address()).value(), std::chrono::milliseconds(300));
+    const absl::Status status = client.Predict(request).status();
+    EXPECT_TRUE(absl::IsDeadlineExceeded(status)) << status;
+  }
+  // A server's end waits for its calls, and the whole simulation would take minutes.
+  EXPECT_LT(std::chrono::steady_clock::now() - start, std::chrono::seconds(15));
 }
 
 TEST_F(ServerTest, RefusesBadInputAsTheLibraryDoes) {
@@ -112,6 +140,10 @@ TEST_F(ServerTest, RefusesBadInputAsTheLibraryDoes) {
   predict.mutable_scenario()->mutable_array()->set_level(v1::RAID_LEVEL_RAID5);
   predict.mutable_scenario()->mutable_array()->set_drive_count(2);
   ExpectSameRefusal(client_.Predict(predict).status(), Predict(predict).status(), "drive_count");
+
+  v1::CalibrateRequest calibrate = CalibrateRequest();
+  calibrate.mutable_snapshot()->mutable_runs(1)->set_iops(-1);
+  ExpectSameRefusal(client_.Calibrate(calibrate).status(), Calibrate(calibrate).status(), "iops");
 
   v1::SolveRequest solve = SolveRequest();
   solve.mutable_network()->mutable_classes(0)->mutable_visits(0)->set_service_seconds(-1);

@@ -1,0 +1,196 @@
+#include "cli/array_flags.h"
+
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_split.h"
+#include "base/status_macros.h"
+#include "cli/field_flag.h"
+#include "collectors/text_decoder.h"
+#include "collectors/units.h"
+
+namespace stripewise::cli {
+namespace {
+
+using collectors::ParseBytes;
+using collectors::ParseBytesPerSecond;
+using collectors::ParseRate;
+using collectors::ParseSeconds;
+using v1::Array;
+using v1::Cache;
+using v1::Controller;
+using v1::Drive;
+
+absl::StatusOr<double> ParseRpmAsHalfRevolutionSeconds(const std::string& text) {
+  const absl::StatusOr<double> rpm = ParseRate(text);
+  if (!rpm.ok() || *rpm == 0) return IsNot(text, "a speed, such as 7200 or 15k");
+  return 60 / *rpm / 2;
+}
+
+template <bool Value>
+absl::StatusOr<bool> Switch(const std::string& /*text*/) {
+  return Value;
+}
+
+// The part of an array whose setter this is.
+template <typename Part, typename Value>
+Part& Owner(Array& array, void (Part::* /*set*/)(Value)) {
+  if constexpr (std::is_same_v<Part, Drive>) {
+    return *array.mutable_drive();
+  } else if constexpr (std::is_same_v<Part, Controller>) {
+    return *array.mutable_controller();
+  } else if constexpr (std::is_same_v<Part, Cache>) {
+    return *array.mutable_cache();
+  } else {
+    return array;
+  }
+}
+
+template <auto Parse, auto Set>
+absl::Status Store(const std::string& text, Array& array) {
+  ASSIGN_OR_RETURN(const auto value, Parse(text));
+  (Owner(array, Set).*Set)(value);
+  return absl::OkStatus();
+}
+
+absl::Status StoreRaid(const std::string& text, Array& array) {
+  ASSIGN_OR_RETURN(const collectors::RaidScheme scheme, collectors::ParseRaidLevel(text));
+  scheme.ApplyTo(array);
+  return absl::OkStatus();
+}
+
+absl::Status StoreWriteCacheSize(const std::string& text, Array& array) {
+  array.mutable_cache()->set_write_back(true);
+  return Store<ParseBytes, &Cache::set_write_back_bytes>(text, array);
+}
+
+template <v1::Maintenance Work>
+absl::Status StoreMaintenance(const std::string& text, Array& array) {
+  array.set_maintenance(Work);
+  return Store<ParseBytesPerSecond, &Array::set_maintenance_bytes_per_second>(text, array);
+}
+
+absl::Status StoreName(const std::string& text, Array& array) {
+  array.set_name(collectors::ToUtf8(text));
+  return absl::OkStatus();
+}
+
+absl::Status StoreMembers(const std::string& text, Array& array) {
+  const std::vector<std::string> names = absl::StrSplit(text, ',');
+  for (const std::string& name : names) {
+    if (name.empty())
+      return absl::InvalidArgumentError("a name is empty; give them as sda,sdb,sdc");
+    array.add_members()->set_name(collectors::ToUtf8(name));
+  }
+  return absl::OkStatus();
+}
+
+constexpr Flag kRotation = {"--drive-rotational-latency", "TIME", "Disks: half a revolution"};
+constexpr Flag kRpm = {"--drive-rpm", "RPM", "Disks: or the spindle's speed"};
+constexpr Flag kWriteBack = {"--write-back", nullptr, "Writes complete in the cache"};
+constexpr Flag kWriteThrough = {"--write-through", nullptr, "Writes wait for the drives (default)"};
+constexpr Flag kWriteCacheSize = {"--write-cache-size", "SIZE",
+                                  "Room for writes; implies --write-back"};
+constexpr Flag kRebuildRate = {"--rebuild-rate", "RATE", "A rebuild runs, such as at 50MB/s"};
+constexpr Flag kScrubRate = {"--scrub-rate", "RATE", "A scrub reads each drive this fast"};
+
+constexpr FieldFlag<Array> kChoiceFlags[] = {
+    {{"--array", "NAME", "Use this array or device alone"}, StoreName},
+    {{"--members", "A,B,C", "The devices that form the array"}, StoreMembers},
+};
+
+constexpr FieldFlag<Array> kLayoutFlags[] = {
+    {{"--raid", "LEVEL", "raid0/1/10/5/6/50/60/z1-3, single or K+M"}, StoreRaid},
+    {{"--drive-count", "N", "Drives, with parity and without spares"},
+     Store<ParseCount, &Array::set_drive_count>},
+    {{"--groups", "N", "Groups of a RAID50, RAID60 or RAID-Z"},
+     Store<ParseCount, &Array::set_group_count>},
+    {{"--stripe-unit", "SIZE", "Bytes on one drive, such as 64KiB"},
+     Store<collectors::ParseWholeBytes, &Array::set_stripe_unit_bytes>},
+    {{"--failed-drives", "N", "Drives that are out of service"},
+     Store<ParseCountOrZero, &Array::set_failed_drive_count>},
+    {kRebuildRate, StoreMaintenance<v1::MAINTENANCE_REBUILD>},
+    {kScrubRate, StoreMaintenance<v1::MAINTENANCE_SCRUB>},
+};
+
+constexpr FieldFlag<Array> kDriveFlags[] = {
+    {{"--drive-kind", "KIND", "hdd, ssd or nvme; enough by itself"},
+     Store<collectors::ParseDriveKind, &Drive::set_kind>},
+    {{"--drive-capacity", "SIZE", "One drive's size, such as 8TB"},
+     Store<ParseBytes, &Drive::set_capacity_bytes>},
+    {{"--drive-service", "TIME", "One small random read, such as 6ms"},
+     Store<ParseSeconds, &Drive::set_service_seconds>},
+    {{"--drive-write-service", "TIME", "Not disks: the same for a write"},
+     Store<ParseSeconds, &Drive::set_write_service_seconds>},
+    {{"--drive-cv", "RATIO", "Not disks: their deviation over their mean"},
+     Store<ParseRatio, &Drive::set_service_cv>},
+    {{"--drive-transfer", "RATE", "Top transfer rate, such as 150MB/s"},
+     Store<ParseBytesPerSecond, &Drive::set_transfer_bytes_per_second>},
+    {{"--drive-write-transfer", "RATE", "The same for writes"},
+     Store<ParseBytesPerSecond, &Drive::set_write_transfer_bytes_per_second>},
+    {{"--drive-seek", "TIME", "Disks: mean seek time"},
+     Store<ParseSeconds, &Drive::set_seek_seconds>},
+    {kRotation, Store<ParseSeconds, &Drive::set_rotational_latency_seconds>},
+    {kRpm, Store<ParseRpmAsHalfRevolutionSeconds, &Drive::set_rotational_latency_seconds>},
+    {{"--drive-queue-depth", "N", "Disks: the most I/Os that one reorders"},
+     Store<ParseCount, &Drive::set_queue_depth>},
+    {{"--drive-parallelism", "N", "Flash: I/Os served side by side"},
+     Store<ParseCount, &Drive::set_parallelism>},
+    {{"--drive-read-iops", "RATE", "Flash: the most small reads a second"},
+     Store<ParseRate, &Drive::set_max_read_iops>},
+    {{"--drive-write-iops", "RATE", "Flash: the most small writes a second"},
+     Store<ParseRate, &Drive::set_max_write_iops>},
+};
+
+constexpr FieldFlag<Array> kControllerFlags[] = {
+    {{"--controller-service", "TIME", "Processor time a request, such as 100us"},
+     Store<ParseSeconds, &Controller::set_service_seconds>},
+    {{"--controller-write-service", "TIME", "The same for a write"},
+     Store<ParseSeconds, &Controller::set_write_service_seconds>},
+    {{"--controller-cores", "N", "Cores that share that work (default 1)"},
+     Store<ParseCount, &Controller::set_cores>},
+    {{"--link-rate", "RATE", "The host link's rate, such as 1.2GB/s"},
+     Store<ParseBytesPerSecond, &Controller::set_link_bytes_per_second>},
+    {{"--write-link-rate", "RATE", "The same for writes"},
+     Store<ParseBytesPerSecond, &Controller::set_write_link_bytes_per_second>},
+    {{"--controller-pair", nullptr, "Two such controllers share the load"},
+     Store<Switch<true>, &Controller::set_paired>},
+    {{"--failed-over", nullptr, "One of the pair carries both loads"},
+     Store<Switch<true>, &Controller::set_failed_over>},
+    {{"--cache-hit", "SHARE", "Reads served from cache, such as 30%"},
+     Store<collectors::ParseFraction, &Cache::set_read_hit_ratio>},
+    {kWriteBack, Store<Switch<true>, &Cache::set_write_back>},
+    {kWriteThrough, Store<Switch<false>, &Cache::set_write_back>},
+    {kWriteCacheSize, StoreWriteCacheSize},
+};
+
+}  // namespace
+
+void AddArrayFlags(std::vector<Flag>& flags) {
+  AddFieldFlags<Array>(kLayoutFlags, "Layout and state", flags);
+  AddFieldFlags<Array>(kDriveFlags, "Drives", flags);
+  AddFieldFlags<Array>(kControllerFlags, "Controller and cache", flags);
+}
+
+void AddStatedArrayFlags(std::vector<Flag>& flags) {
+  AddFieldFlags<Array>(kChoiceFlags, "Layout and state", flags);
+  AddArrayFlags(flags);
+}
+
+absl::StatusOr<Array> StatedArray(const Arguments& arguments) {
+  for (const auto& [first, second] :
+       {std::pair(kRotation, kRpm), std::pair(kWriteBack, kWriteThrough),
+        std::pair(kWriteCacheSize, kWriteThrough), std::pair(kRebuildRate, kScrubRate)}) {
+    RETURN_IF_ERROR(CheckExclusive(arguments, first, second));
+  }
+  Array array;
+  RETURN_IF_ERROR(StoreFieldFlags<Array>(kChoiceFlags, arguments, array));
+  RETURN_IF_ERROR(StoreFieldFlags<Array>(kLayoutFlags, arguments, array));
+  RETURN_IF_ERROR(StoreFieldFlags<Array>(kDriveFlags, arguments, array));
+  RETURN_IF_ERROR(StoreFieldFlags<Array>(kControllerFlags, arguments, array));
+  return array;
+}
+
+}  // namespace stripewise::cli

@@ -1,0 +1,51 @@
+// A flag that sets a field of a message, and the parsers that only flags need.
+
+#ifndef STRIPEWISE_CLI_FIELD_FLAG_H_
+#define STRIPEWISE_CLI_FIELD_FLAG_H_
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "cli/verb.h"
+
+namespace stripewise::cli {
+
+template <typename Message>
+struct FieldFlag {
+  Flag flag;
+  absl::Status (*store)(const std::string& text, Message& message);
+};
+
+template <typename Message>
+void AddFieldFlags(std::span<const FieldFlag<Message>> fields, const char* group,
+                   std::vector<Flag>& flags) {
+  for (const FieldFlag<Message>& field : fields) flags.emplace_back(field.flag).group = group;
+}
+
+template <typename Message>
+absl::Status StoreFieldFlags(std::span<const FieldFlag<Message>> fields, const Arguments& arguments,
+                             Message& message) {
+  for (const auto& [flag, store] : fields) {
+    if (!arguments.Has(flag)) continue;
+    const absl::Status status = store(arguments.Value(flag), message);
+    if (!status.ok()) return Blame(flag.name, status);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status IsNot(const std::string& text, absl::string_view wanted);
+
+absl::StatusOr<uint32_t> ParseCountOrZero(const std::string& text);
+
+// Zero is refused, because a message would read it as "not given".
+absl::StatusOr<uint32_t> ParseCount(const std::string& text);
+
+absl::StatusOr<double> ParseRatio(const std::string& text);
+
+}  // namespace stripewise::cli
+
+#endif  // STRIPEWISE_CLI_FIELD_FLAG_H_

@@ -1,0 +1,75 @@
+#include <filesystem>
+#include <string>
+#include <system_error>
+#include <vector>
+
+#include "base/status_macros.h"
+#include "cli/array_flags.h"
+#include "cli/backend.h"
+#include "cli/output.h"
+#include "cli/render/calibration_report.h"
+#include "cli/snapshot_input.h"
+#include "cli/verbs/verbs.h"
+#include "cli/workload_flags.h"
+
+namespace stripewise::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr Flag kOutput = {"--output", "MODEL", "Write the model to this file"};
+
+// Any name is accepted, and the file is replaced, so a slip could cost a device or the runs.
+absl::StatusOr<std::string> ModelPath(const Arguments& arguments) {
+  const std::string path = arguments.Value(kOutput);
+  std::error_code ignored;
+  const bool exists = fs::exists(path, ignored);
+  const fs::path target = exists ? fs::canonical(path, ignored) : fs::path(path);
+  if (path == "-" || target.empty() || (exists && !fs::is_regular_file(target, ignored)))
+    return absl::InvalidArgumentError("--output: give a file's name, or leave the flag out");
+  for (const std::string& input : arguments.operands) {
+    if (fs::equivalent(input, target, ignored))
+      return absl::InvalidArgumentError("--output: is one of the inputs; give another name");
+  }
+  return target.string();
+}
+
+absl::Status Run(const Arguments& arguments) {
+  // The flags are checked first, so that a typo does not cost a live capture.
+  ASSIGN_OR_RETURN(const Backend backend, Backend::Choose(arguments));
+  std::string path;
+  if (arguments.Has(kOutput)) {
+    ASSIGN_OR_RETURN(path, ModelPath(arguments));
+  }
+  v1::CalibrateRequest request;
+  ASSIGN_OR_RETURN(*request.mutable_stated(), StatedArray(arguments));
+  ASSIGN_OR_RETURN(*request.mutable_snapshot(), ReadSnapshot(arguments));
+  RETURN_IF_ERROR(ApplyWorkloadFlags(arguments, *request.mutable_snapshot()->mutable_runs()));
+
+  const absl::StatusOr<v1::CalibrateResponse> calibration = backend.Calibrate(request);
+  RETURN_IF_ERROR(BlameRun(request.snapshot().runs(), calibration.status()));
+  if (path.empty()) {
+    Tell("the model is not saved; give --output=MODEL to keep it");
+  } else {
+    const Encoding encoding = EncodingOf(arguments.Value(kOutput)).value_or(Encoding::kJson);
+    RETURN_IF_ERROR(WriteMessage(calibration->model(), encoding, path));
+  }
+  return arguments.format == Format::kJson ? PrintJson(*calibration)
+                                           : Print(CalibrationReport(*calibration));
+}
+
+}  // namespace
+
+Verb CalibrateVerb() {
+  std::vector<Flag> flags = {kOutput, kSpanFlag, kServerFlag};
+  AddSnapshotFlags(flags);
+  AddStatedArrayFlags(flags);
+  return {.name = "calibrate",
+          .summary = "Fit a model to measured runs",
+          .operand_name = "RUNS",
+          .operand_help = kSnapshotOperandHelp,
+          .flags = flags,
+          .run = Run};
+}
+
+}  // namespace stripewise::cli
