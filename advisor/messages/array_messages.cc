@@ -17,6 +17,8 @@ namespace {
 constexpr std::uint32_t kSectorBytes = 512;
 constexpr int kDestagesPerDrive = 4;
 constexpr double kMaxSpeedRatio = 1000;
+// Placing them takes time that grows with the cube of their number.
+constexpr std::uint32_t kMaxFailedDrives = 128;
 
 absl::Status CheckMember(const v1::Member& member, const std::string& path) {
   if (member.has_speed() &&
@@ -115,12 +117,13 @@ absl::Status CheckArray(const v1::Array& message, const std::string& path) {
   for (const auto& [field, count] :
        {std::pair<const char*, std::int64_t>(".drive_count", message.drive_count()),
         {".members", message.members_size()},
-        {".failed_drive_count", message.failed_drive_count()},
         {".group_count", message.group_count()},
         {".data_units", message.data_units()},
         {".parity_units", message.parity_units()}}) {
     if (count > kMaxWidth) return FieldError(path + field, "must be at most ", kMaxWidth);
   }
+  if (message.failed_drive_count() > kMaxFailedDrives)
+    return FieldError(path + ".failed_drive_count", "must be at most ", kMaxFailedDrives);
   if (message.has_group_count() && message.group_count() == 0)
     return FieldError(path + ".group_count", "must be above 0");
   if (message.has_stripe_unit_bytes() && message.stripe_unit_bytes() < kSectorBytes)
