@@ -35,10 +35,10 @@ void Divide(ByDirection<double>& times, double speed) {
 // Firmware limits how long it passes over a request, so it reorders less well than it could.
 Drive GenericDisk() {
   return {.access = {0.5e-3, 0.5e-3},
-          .mechanics = Mechanics{.shortest_seek = 2.5e-3,
+          .mechanics = Mechanics{.shortest_seek = 3e-3,
                                  .average_seek = 8.5e-3,
                                  .revolution = 60.0 / 7200,
-                                 .reordering = {0.3, 0.3},
+                                 .reordering = {0.65, 0.65},
                                  .queue_depth = 32,
                                  .read_ahead = 512 << 10},
           .time_per_byte = {1 / 150e6, 1 / 150e6},

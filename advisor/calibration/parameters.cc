@@ -19,7 +19,7 @@ using array::ArrayModel;
 // The spreads cover the drives and controllers on sale, from desktop to enterprise.
 constexpr auto kParameters = std::to_array<Parameter>({
     {"drive.seek_seconds", Part::kDisk, FIELD(drive.mechanics->average_seek), 0.5},
-    {"drive.shortest_seek_seconds", Part::kDisk, FIELD(drive.mechanics->shortest_seek), 0.4, 0,
+    {"drive.shortest_seek_seconds", Part::kDisk, FIELD(drive.mechanics->shortest_seek), 0.7, 0,
      "drive.seek_seconds", Scale::kPositive,
      [](const ArrayModel& model) {
        return std::min(model.drive.mechanics->shortest_seek, model.drive.mechanics->average_seek);
@@ -27,7 +27,7 @@ constexpr auto kParameters = std::to_array<Parameter>({
     {"drive.rotational_latency_seconds", Part::kDisk, FIELD(drive.mechanics->revolution), 0.15, 0,
      "", Scale::kPositive,
      [](const ArrayModel& model) { return model.drive.mechanics->revolution / 2; }},
-    {"drive.reordering_fraction", Part::kDisk, FIELD(drive.mechanics->reordering.read), 1.2, 0, "",
+    {"drive.reordering_fraction", Part::kDisk, FIELD(drive.mechanics->reordering.read), 2.0, 0, "",
      Scale::kFraction},
     {"drive.write_reordering_fraction", Part::kDisk, FIELD(drive.mechanics->reordering.write), 1.5,
      0, "drive.reordering_fraction", Scale::kFraction},
@@ -42,7 +42,7 @@ constexpr auto kParameters = std::to_array<Parameter>({
      [](const ArrayModel& model) { return array::IdleTime(model.drive, false); }},
     {"drive.write_service_seconds", Part::kFlash, FIELD(drive.access.write), 1.0, 0, "",
      Scale::kPositive, [](const ArrayModel& model) { return array::IdleTime(model.drive, true); }},
-    {"drive.parallelism", Part::kFlash, FIELD(drive.channels), 1.0, 0, "", Scale::kAboveOne},
+    {"drive.parallelism", Part::kFlash, FIELD(drive.channels), 0.7, 0, "", Scale::kAboveOne},
     {"drive.max_read_iops", Part::kFlash, FIELD(drive.ceiling_per_io.read), 0.8, 0, "",
      RATE_OF(drive.ceiling_per_io.read)},
     {"drive.max_write_iops", Part::kFlash, FIELD(drive.ceiling_per_io.write), 1.0, 0, "",
@@ -52,7 +52,7 @@ constexpr auto kParameters = std::to_array<Parameter>({
     {"drive.write_transfer_bytes_per_second", Part::kFlash, FIELD(drive.ceiling_per_byte.write),
      0.6, 0, "drive.transfer_bytes_per_second", RATE_OF(drive.ceiling_per_byte.write)},
 
-    {"controller.cores", Part::kController, FIELD(controller.cores), 1.2, 16, "", Scale::kAboveOne},
+    {"controller.cores", Part::kController, FIELD(controller.cores), 1.2, 32, "", Scale::kAboveOne},
     {"controller.service_seconds", Part::kController, FIELD(controller.service.read), 1.2, 20e-6,
      "controller.cores"},
     {"controller.write_service_seconds", Part::kController, FIELD(controller.service.write), 1.2,

@@ -13,8 +13,8 @@ using array::ArrayModel;
 
 // A run is expected to be about this far from the best physical model, until the runs say
 // otherwise.
-constexpr double kTypicalScatter = 0.06;
-constexpr double kRunsWorthOfPrior = 2;
+constexpr double kTypicalScatter = 0.03;
+constexpr double kRunsWorthOfPrior = 0.1;
 // Misses beyond this many scatters count less and less (Cauchy's loss).
 constexpr double kTolerance = 2;
 // The search for a starting point looks at no more runs than this.
@@ -26,7 +26,7 @@ struct Attempt {
   ArrayModel centre;
   Parameters parameters{};
   std::vector<double> offsets{};
-  double scatter = 2 * kTypicalScatter;
+  double scatter = 0.1;
   double cost = HUGE_VAL;  // Twice the negative log posterior.
 };
 
@@ -91,24 +91,36 @@ class Search {
   }
 
   Attempt Best(const ArrayModel& generic) const {
-    Attempt best = BestOf(generic, {});
     // One load on one layout cannot tell a controller or a host from the drives.
-    const bool layouts_vary =
-        Varies(sample_, [](const Observation& observation) { return observation.layout; });
-    const bool sizes_vary = Varies(
-        sample_, [](const Observation& observation) { return observation.workload.request_bytes; });
+    const bool layouts_vary = Varies(sample_, [](const Observation& run) { return run.layout; });
+    const bool sizes_vary =
+        Varies(sample_, [](const Observation& run) { return run.workload.request_bytes; });
     const bool jobs_vary =
-        Varies(sample_, [](const Observation& observation) { return observation.workload.jobs; });
+        Varies(sample_, [](const Observation& run) { return run.workload.jobs; });
     std::vector<Part> parts;
     if ((layouts_vary || sizes_vary) && !sample_[0].bare_drive) parts.push_back(Part::kController);
     if (jobs_vary) parts.push_back(Part::kHost);
+
+    Attempt best = Improve(Start(generic, parts), sample_, 2, 6);
+    if (stripe_unit_is_free_ && StripeUnitMatters(generic, sample_)) TryStripeUnits(best);
+    // A limit that binds nowhere has no slope to follow, so try a start with slower drives too.
+    Attempt slower = Start(best.centre, parts);
+    for (size_t i = 0; i < slower.offsets.size(); ++i) {
+      if (slower.parameters[i]->part == Part::kFlash &&
+          slower.parameters[i]->scale == Scale::kPositive)
+        slower.offsets[i] = 1;
+    }
+    if (!generic.drive.mechanics) Keep(Improve(slower, sample_, 2, 6), best);
     if (parts.empty()) return best;
-    const Attempt richer = BestOf(generic, parts);
-    return richer.cost + kCostOfAnotherPart < best.cost ? richer : best;
+
+    ArrayModel bare = generic;
+    bare.layout = best.centre.layout;
+    const Attempt simpler = Improve(Start(bare, {}), sample_, 2, 6);
+    return best.cost + kCostOfAnotherPart < simpler.cost ? best : simpler;
   }
 
  private:
-  Attempt BestOf(const ArrayModel& generic, const std::vector<Part>& extra_parts) const {
+  Attempt Start(const ArrayModel& generic, const std::vector<Part>& extra_parts) const {
     Attempt start{.centre = generic};
     for (const Parameter* parameter : free_) {
       if (parameter->part <= Part::kFlash || std::ranges::count(extra_parts, parameter->part) > 0)
@@ -116,26 +128,18 @@ class Search {
     }
     start.centre = WithTypical(generic, start.parameters);
     start.offsets.resize(start.parameters.size());
-    Attempt best = Improve(start, sample_, 2, 8);
-    if (stripe_unit_is_free_ && StripeUnitMatters(generic, sample_)) {
-      for (std::int64_t unit = 16 << 10; unit <= 1 << 20; unit *= 2) {
-        Attempt other = start;
-        other.centre.layout.stripe_unit = unit;
-        if (unit != generic.layout.stripe_unit) Keep(Improve(other, sample_, 2, 5), best);
-      }
+    return start;
+  }
+
+  // One step tells which units are promising, and the best of those gets a full fit.
+  void TryStripeUnits(Attempt& best) const {
+    Attempt challenger{.centre = best.centre};
+    for (std::int64_t unit = 16 << 10; unit <= 1 << 20; unit *= 2) {
+      Attempt other = best;
+      other.centre.layout.stripe_unit = unit;
+      if (unit != best.centre.layout.stripe_unit) Keep(Improve(other, sample_, 1, 2), challenger);
     }
-    // A limit that binds nowhere has no slope to follow, so each part in turn starts out slower.
-    for (const Part part :
-         {generic.drive.mechanics ? Part::kDisk : Part::kFlash, Part::kController, Part::kHost}) {
-      Attempt other = start;
-      other.centre = best.centre;
-      for (size_t i = 0; i < other.offsets.size(); ++i)
-        other.offsets[i] =
-            other.parameters[i]->part == part && other.parameters[i]->scale == Scale::kPositive ? 1
-                                                                                                : 0;
-      if (other.offsets != start.offsets) Keep(Improve(other, sample_, 2, 8), best);
-    }
-    return best;
+    Keep(Improve(challenger, sample_, 2, 4), best);
   }
 
   static void Keep(const Attempt& other, Attempt& best) {
@@ -151,8 +155,10 @@ class Search {
 
 PhysicalFit FitPhysical(const ArrayModel& generic, const Parameters& free, bool stripe_unit_is_free,
                         std::span<const Observation> observations) {
-  const Attempt best =
-      Improve(Search(free, stripe_unit_is_free, observations).Best(generic), observations, 2, 10);
+  // The scatter of a few runs takes more rounds to settle, and those rounds cost little.
+  const int rounds = observations.size() < 16 ? 6 : 2;
+  const Attempt best = Improve(Search(free, stripe_unit_is_free, observations).Best(generic),
+                               observations, rounds, 4);
   return {Moved(best.centre, best.parameters, best.offsets), best.parameters, best.offsets};
 }
 

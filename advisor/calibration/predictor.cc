@@ -15,39 +15,50 @@ using array::ArrayModel;
 using array::Layout;
 using array::Workload;
 
+// Features of the load always count, so that the correction fades along those that no observation
+// varies. Features of the physical model's answer let it bend that answer alike for all loads.
+enum class Use : std::uint8_t { kAlways, kIfJobsVary, kIfScattered };
+
+// A load, and what the physical model makes of it.
+struct Case {
+  Layout layout;
+  Workload load;
+  double log_iops = 0;
+};
+
 struct Feature {
   const char* name;
   double typical_length;
-  double (*value)(const Layout&, const Workload&);
-  // Whether the correction fades along it even if no observation varies it.
-  bool always = true;
+  double (*value)(const Case&);
+  Use use = Use::kAlways;
 };
 
 double Jobs(const Workload& workload) { return std::max(workload.jobs, 1); }
 
 constexpr auto kFeatures = std::to_array<Feature>({
-    {"outstanding", 2,
-     [](const Layout&, const Workload& load) { return std::log(load.outstanding); }},
-    {"read_fraction", 0.7, [](const Layout&, const Workload& load) { return load.read_fraction; }},
-    {"request_size", 2,
-     [](const Layout&, const Workload& load) { return std::log(load.request_bytes); }},
-    {"pattern", 0.5,
-     [](const Layout&, const Workload& load) { return load.sequential ? 1.0 : 0.0; }},
-    {"drive_count", 1.5,
-     [](const Layout& layout, const Workload&) { return std::log(layout.drives); }},
-    {"data_units", 2.5,
-     [](const Layout& layout, const Workload&) { return std::log(array::DataUnits(layout)); }},
-    {"parity_units", 3,
-     [](const Layout& layout, const Workload&) { return 1.0 * array::ParityUnits(layout); }},
-    {"jobs", 3, [](const Layout&, const Workload& load) { return std::log(Jobs(load)); }, false},
-    {"depth_per_job", 3,
-     [](const Layout&, const Workload& load) { return std::log(load.outstanding / Jobs(load)); },
-     false},
+    {"outstanding", 1.2, [](const Case& at) { return std::log(at.load.outstanding); }},
+    {"read_fraction", 0.8, [](const Case& at) { return at.load.read_fraction; }},
+    {"request_size", 3, [](const Case& at) { return std::log(at.load.request_bytes); }},
+    {"pattern", 0.5, [](const Case& at) { return at.load.sequential ? 1.0 : 0.0; }},
+    {"drive_count", 2, [](const Case& at) { return std::log(at.layout.drives); }},
+    {"data_units", 4, [](const Case& at) { return std::log(array::DataUnits(at.layout)); }},
+    {"parity_units", 4, [](const Case& at) { return 1.0 * array::ParityUnits(at.layout); }},
+    {"jobs", 4, [](const Case& at) { return std::log(Jobs(at.load)); }, Use::kIfJobsVary},
+    {"depth_per_job", 4,
+     [](const Case& at) { return std::log(at.load.outstanding / Jobs(at.load)); },
+     Use::kIfJobsVary},
+    {"throughput", 4, [](const Case& at) { return at.log_iops; }, Use::kIfScattered},
+    {"bandwidth", 4, [](const Case& at) { return at.log_iops + std::log(at.load.request_bytes); },
+     Use::kIfScattered},
 });
 
+Case CaseOf(const ArrayModel& array, const Observation& observation, double log_iops = 0) {
+  return {observation.layout.value_or(array.layout), observation.workload, log_iops};
+}
+
 constexpr double kTypicalNoise = 0.03;
-constexpr double kTypicalAmplitude = 0.1;
-constexpr double kKernelSpread = 0.7;
+constexpr double kTypicalAmplitude = 0.15;
+constexpr double kKernelSpread = 1;
 constexpr double kOutlierDeviations = 4;
 // Throughput is about proportional to a parameter at most, so a steeper slope is a kink.
 constexpr double kSteepestSlope = 3;
@@ -62,11 +73,11 @@ std::vector<numeric::Point> PointsOf(const ArrayModel& array, const Parameters& 
         return model.LogThroughputs(Moved(array, parameters, offsets));
       },
       std::vector<double>(parameters.size()));
+  const std::vector<double> log_iops = model.LogThroughputs(array);
   std::vector<numeric::Point> points(observations.size());
   for (size_t i = 0; i < points.size(); ++i) {
-    for (const size_t f : features)
-      points[i].features.push_back(kFeatures[f].value(observations[i].layout.value_or(array.layout),
-                                                      observations[i].workload));
+    const Case at = CaseOf(array, observations[i], log_iops[i]);
+    for (const size_t f : features) points[i].features.push_back(kFeatures[f].value(at));
     for (const std::vector<double>& slope : slopes)
       points[i].basis.push_back(std::clamp(slope[i], -kSteepestSlope, kSteepestSlope));
   }
@@ -106,7 +117,7 @@ double Widening(const std::vector<numeric::Normal>& left_out, const std::vector<
   const auto count = static_cast<double>(misses.size());
   const double measured = deviations[misses.size() * 9 / 10] / kNinetyPercent;
   // The kernel was chosen to suit these same observations, which flatters them.
-  const double optimism = 1 + 0.3 * kObservationsWorthOfPrior / (count + kObservationsWorthOfPrior);
+  const double optimism = 1 + 0.6 * kObservationsWorthOfPrior / (count + kObservationsWorthOfPrior);
   return optimism *
          std::lerp(measured, 1.0, kObservationsWorthOfPrior / (count + kObservationsWorthOfPrior));
 }
@@ -122,9 +133,9 @@ Predictor::Predictor(const ArrayModel& array, Parameters parameters,
                KernelOf(correction)),
       widening_(Widening(process_.left_out(), MissesOf(array, observations))) {
   for (const Observation& observation : observations) {
+    const Case at = CaseOf(array, observation);
     for (size_t f = 0; f < kFeatures.size(); ++f) {
-      const double value =
-          kFeatures[f].value(observation.layout.value_or(array.layout), observation.workload);
+      const double value = kFeatures[f].value(at);
       ranges_[f] = {std::min(ranges_[f].first, value), std::max(ranges_[f].second, value)};
     }
   }
@@ -137,10 +148,12 @@ Adjustment Predictor::Adjust(const ArrayModel& array, const Workload& workload) 
       process_.Predict(PointsOf(array, parameters_, features_, {&load, 1})[0]);
   Adjustment adjustment{.speed = std::exp(miss.mean),
                         .factor = std::exp(kNinetyPercent * widening_ * std::sqrt(miss.variance))};
+  const Case at = CaseOf(array, load);
   for (size_t f = 0; f < kFeatures.size(); ++f) {
-    const double value = kFeatures[f].value(array.layout, workload);
+    const double value = kFeatures[f].value(at);
     const bool outside = value < ranges_[f].first - kMargin || value > ranges_[f].second + kMargin;
-    if (outside && kFeatures[f].always) adjustment.outside.emplace_back(kFeatures[f].name);
+    if (outside && kFeatures[f].use == Use::kAlways)
+      adjustment.outside.emplace_back(kFeatures[f].name);
   }
   return adjustment;
 }
@@ -153,13 +166,17 @@ CorrectionFit FitCorrection(const PhysicalFit& fit, std::span<const Observation>
   const bool jobs_vary = std::ranges::any_of(observations, [&](const Observation& other) {
     return Jobs(other.workload) != Jobs(observations[0].workload);
   });
+  const bool scattered = std::ranges::any_of(observations, [&](const Observation& other) {
+    return other.layout != observations[0].layout ||
+           other.workload.request_bytes != observations[0].workload.request_bytes;
+  });
   CorrectionFit result{.correction = {kTypicalNoise, kTypicalAmplitude},
                        .physical_misses = MissesOf(fit.array, observations),
                        .left_out_misses = {},
                        .outliers = {}};
   Correction& correction = result.correction;
   for (const Feature& feature : kFeatures) {
-    if (feature.always || jobs_vary)
+    if (feature.use == Use::kAlways || (feature.use == Use::kIfJobsVary ? jobs_vary : scattered))
       correction.length_scales[feature.name] = feature.typical_length;
   }
   const std::vector<size_t> features = FeaturesOf(correction);

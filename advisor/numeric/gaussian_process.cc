@@ -17,6 +17,9 @@ using Eigen::VectorXd;
 // Beyond this many deviations from what the others predict, a target's noise is widened.
 constexpr double kOutlierDeviations = 2.5;
 
+// With fewer targets, each is all that is known of its neighbourhood.
+constexpr Index kFewestToJudgeOutliers = 12;
+
 double ScaledDistance(const Point& a, const Point& b, const Kernel& kernel) {
   double squares = 0;
   for (size_t f = 0; f < a.features.size(); ++f) {
@@ -52,7 +55,8 @@ Solved Solve(const std::vector<Point>& points, const VectorXd& targets, const Ke
 
 // The noise to add to each target so that none is more than kOutlierDeviations off.
 VectorXd OutlierNoise(const Solved& solved, const VectorXd& extra_noise) {
-  VectorXd widened(extra_noise.size());
+  VectorXd widened = VectorXd::Zero(extra_noise.size());
+  if (widened.size() < kFewestToJudgeOutliers) return widened;
   for (Index i = 0; i < widened.size(); ++i) {
     const double miss = solved.weights[i] / solved.inverse(i, i);
     widened[i] = std::max(
