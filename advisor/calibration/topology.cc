@@ -33,7 +33,7 @@ bool IsVirtual(const std::string& name) {
 }
 
 // A partition's disk shows all that the drive does, so its counters are the ones to use.
-const std::string& DriveName(const DeviceIndex& devices, const std::string& member) {
+std::string DriveName(const DeviceIndex& devices, const std::string& member) {
   const v1::Device* device = Find(devices, member);
   if (device == nullptr || device->parent().empty()) return member;
   const v1::Device* disk = Find(devices, device->parent());

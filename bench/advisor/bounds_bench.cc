@@ -77,17 +77,18 @@ void Measure(benchmark::State& state, void (*run)(Table&), std::int64_t target) 
   }
 }
 
-}  // namespace
-}  // namespace stripewise::queueing
-
-int main(int argc, char** argv) {
-  using namespace stripewise::queueing;
+int Run(int argc, char** argv) {
   benchmark::RegisterBenchmark("scalar", Measure, RunScalar, 0);
-  std::vector<stripewise::bench::Ratio> ratios;
+  std::vector<bench::Ratio> ratios;
   for (const auto target : hwy::SupportedAndGeneratedTargets()) {
     const std::string name = std::string("batch/") + hwy::TargetName(target);
     benchmark::RegisterBenchmark(name.c_str(), Measure, RunBatch, target);
     ratios.push_back({name, "scalar"});
   }
-  return stripewise::bench::RunWithRatios(argc, argv, ratios);
+  return bench::RunWithRatios(argc, argv, ratios);
 }
+
+}  // namespace
+}  // namespace stripewise::queueing
+
+int main(int argc, char** argv) { return stripewise::queueing::Run(argc, argv); }
