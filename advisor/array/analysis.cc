@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "advisor/array/request_times.h"
+#include "advisor/array/stripe_map.h"
 #include "advisor/numeric/root.h"
 
 namespace stripewise::array {
@@ -31,9 +32,10 @@ class Balance {
         workloads_(workloads),
         model_(array, workloads, profiles),
         times_(workloads.size()),
-        none_(workloads.size()) {
-    for (const Workload& workload : workloads) open_.push_back(workload.iops);
-    rates_ = open_;
+        none_(workloads.size() + 1),
+        open_(none_) {
+    for (size_t w = 0; w < workloads.size(); ++w)
+      open_[w] = workloads[w].closed() ? 0 : workloads[w].iops;
   }
 
   // How far the rates can go along `direction` from `base` before each component saturates.
@@ -42,7 +44,8 @@ class Balance {
     const double limit = std::ranges::min(reach.values) * kJustInside;
     if (!array_.cache.write_back || std::isinf(limit)) return reach;
     const auto destage_room = [&](double scale) {
-      Evaluate(Plus(base, direction, scale));
+      // Once the cache is full, a lone workload's limit does not depend on what it has outstanding.
+      Evaluate(base, direction, scale, /*as_if_open=*/workloads_.size() == 1);
       return 1 / (1 + Destaging() / array_.cache.destage_depth) - 0.5;
     };
     if (const double scale = numeric::FallingRoot(destage_room, 0, limit); scale < limit)
@@ -55,41 +58,41 @@ class Balance {
     const double open_reach = any_open ? std::ranges::min(Reach(none_, open_).values) : HUGE_VAL;
     overloaded_ = open_reach * kFull <= 1;
     if (overloaded_) {
-      Evaluate(Plus(none_, open_, open_reach * kJustInside));
+      Evaluate(none_, open_, open_reach * kJustInside);
       rates_ = Plus(none_, open_, open_reach);
       return;
     }
-    const auto closed = std::ranges::count_if(workloads_, &Workload::closed);
-    Rates mix = none_;
-    if (closed != 1 || workloads_.size() > 1) Evaluate(open_);
-    if (closed == 0) return;
-    for (size_t w = 0; w < mix.size(); ++w)
-      mix[w] = workloads_[w].closed() ? (closed == 1 ? 1 : WantedRate(w)) : 0;
-    for (int round = 0; round < kMostMixRounds; ++round) {
-      Scale(mix);
-      if (closed == 1) return;
-      double widest = 0;
-      for (size_t w = 0; w < mix.size(); ++w) {
-        if (!workloads_[w].closed()) continue;
-        widest = std::max(widest, std::abs(WantedRate(w) / rates_[w] - 1));
-        mix[w] = rates_[w] * std::pow(WantedRate(w) / rates_[w], round < 20 ? 0.5 : 10.0 / round);
-      }
-      if (widest < 1e-8) return;
-    }
+    const double wanted = model_.WantedSteps();
+    if (wanted <= 0) return SolveClosed();
+    // A rebuild or scrub keeps its pace if its steps are quick enough, and else goes as they allow.
+    Rates steps = none_;
+    steps.back() = 1;
+    const double room = std::ranges::min(Reach(open_, steps).values) * (1 - 1e-6);
+    const auto shortfall = [&](double rate) {
+      open_.back() = rate;
+      SolveClosed();
+      return kMaintenanceSteps / step_time_ - rate;
+    };
+    const double most = std::min(wanted, room);
+    if (shortfall(most) < 0) shortfall(numeric::FallingRoot(shortfall, 0, most));
   }
 
   Analysis Report() {
-    Analysis analysis{
-        .performance = {.overloaded = overloaded_, .maintenance_rate = model_.maintenance_rate()},
-        .limits = {}};
-    const Rates rates = rates_;
+    Analysis analysis{.performance = {.overloaded = overloaded_,
+                                      .maintenance_rate = rates_.back() * kMaintenanceIoBytes},
+                      .limits = {}};
+    const Rates rates(rates_.begin(), rates_.end() - 1);
     const double total = std::reduce(rates.begin(), rates.end());
     // With no load at all, the figures are those of the first request to come.
-    const Rates mix = total > 0 ? Plus(none_, rates, 1 / total)
-                                : Rates(rates.size(), 1.0 / static_cast<double>(rates.size()));
+    Rates mix = none_;
+    for (size_t w = 0; w < rates.size(); ++w)
+      mix[w] = total > 0 ? rates[w] / total : 1 / static_cast<double>(rates.size());
+    AddGathering();
     ReportFlows(mix, total, analysis.performance);
 
-    const ByComponent<double> reach = Reach(none_, mix);
+    Rates maintenance = none_;
+    maintenance.back() = rates_.back();
+    const ByComponent<double> reach = Reach(maintenance, mix);
     for (const Component component :
          {Component::kHost, Component::kController, Component::kLink, Component::kCache}) {
       analysis.performance.components[component].utilization =
@@ -106,21 +109,58 @@ class Balance {
   double rate(size_t workload) const { return rates_[workload]; }
 
  private:
-  void Evaluate(Rates rates) {
-    rates_ = std::move(rates);
-    for (size_t w = 0; w < rates_.size(); ++w) times_[w] = model_.Of(w, rates_);
+  void Evaluate(const Rates& base, const Rates& direction, double times, bool as_if_open = false) {
+    rates_ = base;
+    for (size_t w = 0; w < rates_.size(); ++w) rates_[w] += times * direction[w];
+    model_.Load(rates_, as_if_open);
+    for (size_t w = 0; w < times_.size(); ++w) times_[w] = model_.Of(w);
+    step_time_ = model_.StepTime();
+  }
+
+  // Scales a mix of the closed workloads until their requests are placed in total, and shifts the
+  // mix until each one's are.
+  void SolveClosed() {
+    const auto closed = std::ranges::count_if(workloads_, &Workload::closed);
+    if (closed != 1) Evaluate(open_, none_, 0);
+    if (closed == 0) return;
+    if (mix_.empty()) {
+      mix_ = none_;
+      for (size_t w = 0; w < times_.size(); ++w)
+        mix_[w] = workloads_[w].closed() ? (closed == 1 ? 1 : WantedRate(w)) : 0;
+    }
+    for (int round = 0; round < kMostMixRounds; ++round) {
+      Scale(mix_);
+      if (closed == 1) return;
+      double widest = 0;
+      for (size_t w = 0; w < times_.size(); ++w) {
+        if (!workloads_[w].closed() || rates_[w] <= 0) continue;
+        widest = std::max(widest, std::abs(WantedRate(w) / rates_[w] - 1));
+        mix_[w] = rates_[w] * std::pow(WantedRate(w) / rates_[w], round < 20 ? 0.5 : 10.0 / round);
+      }
+      if (widest < 1e-8) return;
+    }
+  }
+
+  double Circulating(size_t w) const { return workloads_[w].outstanding - model_.Gathering(w); }
+
+  void AddGathering() {
+    for (size_t w = 0; w < times_.size(); ++w) {
+      const double writes = rates_[w] * ShareOf(workloads_[w], true);
+      if (writes > 0)
+        times_[w].parts.write[Component::kDrives].waiting += model_.Gathering(w) / writes;
+    }
   }
 
   double Cycle(size_t w) const { return workloads_[w].think + times_[w].Latency(workloads_[w]); }
 
   // A write-back with no other cost takes no time until the cache is full.
   double WantedRate(size_t w) const {
-    return workloads_[w].outstanding / (Cycle(w) + 1e-9 * times_[w].destage);
+    return Circulating(w) / (Cycle(w) + 1e-9 * times_[w].destage);
   }
 
   double Destaging() const {
     double destaging = 0;
-    for (size_t w = 0; w < rates_.size(); ++w)
+    for (size_t w = 0; w < times_.size(); ++w)
       destaging += rates_[w] * model_.Destages(w) * times_[w].destage;
     return destaging;
   }
@@ -128,8 +168,8 @@ class Balance {
   // The closed workloads' requests that the present rates and times do not account for.
   double Unplaced() const {
     double unplaced = 0;
-    for (size_t w = 0; w < rates_.size(); ++w)
-      unplaced += workloads_[w].closed() ? workloads_[w].outstanding - rates_[w] * Cycle(w) : 0;
+    for (size_t w = 0; w < times_.size(); ++w)
+      unplaced += workloads_[w].closed() ? Circulating(w) - rates_[w] * Cycle(w) : 0;
     return unplaced;
   }
 
@@ -137,19 +177,21 @@ class Balance {
     const ByComponent<double> reach = Reach(open_, mix);
     const auto* const tightest = std::ranges::min_element(reach.values);
     double outstanding = 0;
-    for (const Workload& workload : workloads_) outstanding += workload.outstanding;
+    for (size_t w = 0; w < times_.size(); ++w) outstanding += Circulating(w);
     // Nearly linear in the scale, both at light load and near saturation.
     const auto shortfall = [&](double scale) {
-      Evaluate(Plus(open_, mix, scale));
+      Evaluate(open_, mix, scale);
       double cycles = 0;
-      for (size_t w = 0; w < mix.size(); ++w)
+      for (size_t w = 0; w < times_.size(); ++w)
         cycles += mix[w] * (Cycle(w) + 1e-9 * times_[w].destage);
       return outstanding / cycles - scale;
     };
     const double scale = numeric::FallingRoot(shortfall, 0, *tightest * kJustInside);
-    Evaluate(Plus(open_, mix, scale));
+    Evaluate(open_, mix, scale);
     if (scale >= *tightest * kJustInside)
-      Saturate(static_cast<Component>(tightest - reach.values.begin()));
+      return Saturate(static_cast<Component>(tightest - reach.values.begin()));
+    // One copy of a mirror can fill before its reads have all moved to the others.
+    if (Unplaced() > 1e-6 * outstanding) Saturate(Component::kDrives);
   }
 
   // A component is full although the waits leave requests over, so those wait there too.
@@ -159,7 +201,7 @@ class Balance {
     };
     double closed_visits = 0;
     double destage_visits = 0;
-    for (size_t w = 0; w < rates_.size(); ++w) {
+    for (size_t w = 0; w < times_.size(); ++w) {
       for (const bool writes : {false, true}) {
         const double visits = rates_[w] * model_.Exposure(w, writes, component);
         if (destaged(writes)) destage_visits += visits * model_.Destages(w);
@@ -175,12 +217,13 @@ class Balance {
             : HUGE_VAL;
     const double extra = std::min(until_placed, until_cache_fills);
     if (std::isinf(extra)) return;
-    for (size_t w = 0; w < rates_.size(); ++w) {
+    for (size_t w = 0; w < times_.size(); ++w) {
       for (const bool writes : {false, true}) {
         (destaged(writes) ? times_[w].destage : times_[w].parts[writes][component].waiting) +=
             extra * model_.Exposure(w, writes, component);
       }
     }
+    if (component == Component::kDrives) step_time_ += extra * model_.StepExposure();
     if (until_cache_fills < until_placed) Saturate(Component::kCache);
   }
 
@@ -192,9 +235,8 @@ class Balance {
       flow.latency += latency_part;
     };
     ByDirection<double> shares;
-    for (size_t w = 0; w < mix.size(); ++w) {
+    for (size_t w = 0; w < times_.size(); ++w) {
       const Workload& workload = workloads_[w];
-      model_.Of(w, Plus(none_, rates_, overloaded_ ? kJustInside : 1));
       performance.components[Component::kDrives].utilization =
           std::min(model_.drive_utilization(), 1.0);
       Flow& flow = performance.by_workload.emplace_back();
@@ -241,6 +283,8 @@ class Balance {
   const Rates none_;
   Rates open_;
   Rates rates_;
+  Rates mix_;  // Of the closed workloads.
+  double step_time_ = 0;
   bool overloaded_ = false;
 };
 

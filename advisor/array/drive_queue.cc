@@ -5,227 +5,237 @@
 #include <map>
 
 #include "advisor/array/layout.h"
-#include "advisor/array/shared_stage.h"
 #include "advisor/numeric/root.h"
 
 namespace stripewise::array {
 namespace {
 
-using queueing::CentreLoad;
-
-constexpr double kEndlessQueue = 1e9;
-constexpr double kNearlyFull = 1 - 1e-13;
+// A ceiling's times are constant, but the channels before it shuffle its arrivals a little.
+constexpr double kCeilingSquaredCv = 0.01;
+// Reordering passes over some I/Os for long. At most, it adds this to the squared coefficient of
+// variation of a wait.
+constexpr double kPassedOver = 0.25;
 
 double SpeedOf(const ArrayModel& array, int drive) {
   return array.speeds.empty() ? 1 : array.speeds[drive];
 }
 
-// Reads go to the shorter queue, so under load a mirror's copies share them by speed.
-double MirrorShare(const ArrayModel& array, int drive) {
-  if (array.speeds.empty() || DataUnits(array.layout) > 1) return 1;
+Member MemberAt(const ArrayModel& array, int drive) {
+  Member member{.speed = SpeedOf(array, drive)};
+  if (array.speeds.empty() || !IsMirror(array.layout.level)) return member;
   double sum = 0;
   double copies = 0;
+  double slowest = member.speed;
   for (int other = 0; other < array.layout.drives; ++other) {
     if (!ShareStripes(array.layout, drive, other) ||
         std::ranges::count(array.state.failed, other) > 0)
       continue;
     sum += SpeedOf(array, other);
+    slowest = std::min(slowest, SpeedOf(array, other));
     ++copies;
   }
-  return SpeedOf(array, drive) * copies / sum;
+  member.lead = member.speed * copies / sum - 1;
+  member.worst_lag = 1 - slowest * copies / sum;
+  return member;
+}
+
+// The chance that an I/O of `other` at one of `own`'s drives has a sibling at another of them.
+double Overlap(const Layout& layout, int working, const Phase& own, const Phase& other) {
+  if (own.drives <= 1) return 0;
+  const double group = HasGroups(layout.level) || layout.level == Level::kRaid10
+                           ? DataUnits(layout) + ParityUnits(layout)
+                           : working;
+  const int pool = own.drives <= group && (own.writes || own.scattered || IsRaidz(layout.level))
+                       ? std::min<int>(group, working)
+                       : working;
+  const double others = std::min<double>(other.drives, pool);
+  if (own.scattered || other.scattered || pool < 2) return (others - 1) / std::max(pool - 1, 1);
+  return queueing::Overlap(std::min(static_cast<int>(std::ceil(own.drives - 1e-9)), pool), others,
+                           pool);
 }
 
 }  // namespace
 
-DriveQueues::DriveQueues(const ArrayModel& array, double span) : array_(&array) {
-  if (const auto& mechanics = array.drive.mechanics) {
-    positioning_.read = PositioningCurve(*mechanics, span, mechanics->reordering.read);
-    positioning_.write = mechanics->reordering.write == mechanics->reordering.read
-                             ? positioning_.read
-                             : PositioningCurve(*mechanics, span, mechanics->reordering.write);
-  }
+DriveQueues::DriveQueues(DriveMix mix) : mix_(std::move(mix)), trial_rates_(size()) {
+  AddLanes();
+  longest_.reserve(size());
+  forks_.reserve(size() * mix_.classes);
+  for (const DrivePhase& phase : mix_.phases) AddForks(phase);
+}
+
+// Drives of one speed whose loads are within a few percent make one lane.
+void DriveQueues::AddLanes() {
+  const ArrayModel& array = *mix_.array;
+  mix_.working = array.layout.drives - static_cast<int>(array.state.failed.size());
+  std::vector<double> ios(size());
   if (array.speeds.empty() && array.state.failed.empty()) {
-    lanes_ = {{.count = working_ = array.layout.drives}};
+    for (size_t p = 0; p < size(); ++p) ios[p] = mix_.phases[p].phase->drives / mix_.working;
+    lanes_.emplace_back(mix_, mix_.working, Member{}, ios);
     return;
   }
-  std::map<std::tuple<double, bool, double>, int> counts;
+  constexpr double kLoadStep = 0.08;
+  std::map<std::tuple<Member, bool, long>, std::pair<int, std::vector<double>>> alike;
   for (int drive = 0; drive < array.layout.drives; ++drive) {
     if (std::ranges::count(array.state.failed, drive) > 0) continue;
-    const bool affected = IsAffected(array, drive);
-    ++counts[{SpeedOf(array, drive), affected, MirrorShare(array, drive)}];
-    ++working_;
-    affected_ += static_cast<int>(affected);
-  }
-  for (const auto& [key, count] : counts)
-    lanes_.push_back({count, std::get<0>(key), std::get<1>(key), std::get<2>(key)});
-}
-
-int DriveQueues::Add(const Phase& phase, double positioned, double passed_over) {
-  const Drive& drive = array_->drive;
-  const int drives = static_cast<int>(std::ceil(phase.drives - 1e-9));
-  const double overlap = queueing::Overlap(std::min(drives, working_), phase.drives, working_);
-  const double squared_cv = drive.mechanics ? positioning_.read.squared_cv() : drive.cv * drive.cv;
-  const auto& constants = queueing::FittedConstants();
-  phases_.push_back({.phase = phase,
-                     .positioned = drive.mechanics ? positioned : 0,
-                     .fixed = drive.access[phase.writes] + phase.bytes_per_drive *
-                                                               drive.time_per_byte[phase.writes] *
-                                                               (drive.mechanics ? passed_over : 1),
-                     .ceiling = CeilingTime(drive, phase.writes, phase.bytes_per_drive),
-                     .longest = queueing::MaximumExcess(phase.drives),
-                     .channel_fork = queueing::ForkWait(phase.drives, overlap / drive.channels,
-                                                        squared_cv, constants),
-                     .ceiling_fork = queueing::ForkWait(phase.drives, overlap, 0.05, constants)});
-  for (Lane& lane : lanes_) {
-    const double share = lane.affected ? phase.on_affected / affected_
-                                       : (1 - phase.on_affected) / (working_ - affected_);
-    lane.ios.push_back(phase.drives * share * (phase.copies > 1 ? lane.mirror_share : 1));
-  }
-  return size() - 1;
-}
-
-DriveQueues::Service DriveQueues::ChannelService(const PhaseCost& cost, const Lane& lane) const {
-  const Drive& drive = array_->drive;
-  const bool writes = cost.phase.writes;
-  double mean = cost.fixed;
-  double variance = drive.access[writes] * drive.access[writes] * drive.cv * drive.cv;
-  if (cost.positioned > 0 && drive.mechanics) {
-    const double scale = writes ? drive.mechanics->write_positioning : 1;
-    // A rewrite that finds the head where its read left it waits only for the platter to come
-    // round.
-    const double stays = cost.phase.rewrites * lane.undisturbed;
-    const double positioning = scale * ((1 - stays) * positioning_[writes].Mean(lane.queued) +
-                                        stays * 0.75 * drive.mechanics->revolution);
-    mean += cost.positioned * positioning;
-    variance += cost.positioned * positioning * positioning *
-                ((1 - stays / 2) * positioning_[writes].squared_cv() + 1 - cost.positioned);
-  }
-  return {mean / lane.speed, mean > 0 ? std::sqrt(variance) / mean : 0};
-}
-
-double DriveQueues::Capacity(std::span<const double> fixed, std::span<const double> scaled) const {
-  double capacity = HUGE_VAL;
-  for (const Lane& lane : lanes_) {
-    const Lane full{.speed = lane.speed, .queued = kEndlessQueue, .undisturbed = 0};
-    for (const bool at_ceiling : {false, true}) {
-      double room = 1;
-      double demand = 0;
-      for (size_t p = 0; p < phases_.size(); ++p) {
-        const double work = lane.ios[p] * (at_ceiling ? phases_[p].ceiling / lane.speed
-                                                      : ChannelService(phases_[p], full).mean /
-                                                            array_->drive.channels);
-        room -= fixed[p] * work;
-        demand += scaled[p] * work;
-      }
-      if (demand > 0) capacity = std::min(capacity, std::max(room, 0.0) / demand);
+    double load = 0;
+    double even_load = 0;
+    for (size_t p = 0; p < size(); ++p) {
+      const Phase& phase = *mix_.phases[p].phase;
+      ios[p] = phase.drives * (phase.shares.empty() ? 1.0 / mix_.working : phase.shares[drive]);
+      load += mix_.phases[p].frequency * ios[p];
+      even_load += mix_.phases[p].frequency * phase.drives / mix_.working;
     }
+    auto& [count, sums] = alike[{MemberAt(array, drive), IsAffected(array, drive),
+                                 load > 0 ? std::lround(load / even_load / kLoadStep) : 0}];
+    ++count;
+    sums.resize(size());
+    for (size_t p = 0; p < size(); ++p) sums[p] += ios[p];
   }
-  return capacity;
+  for (auto& [key, lane] : alike) {
+    for (double& sum : lane.second) sum /= lane.first;
+    lanes_.emplace_back(mix_, lane.first, std::get<0>(key), lane.second);
+  }
 }
 
-void DriveQueues::LoadChannel(const DriveTraffic& traffic, Lane& lane) const {
-  const double channels = array_->drive.channels;
-  Stage& stage = lane.channel;
-  double rate = 0;
-  double choosing = 0;
-  for (size_t p = 0; p < phases_.size(); ++p) {
-    rate += traffic.rates[p] * lane.ios[p] / channels;
-    choosing += traffic.rates[p] * lane.ios[p] / channels * phases_[p].phase.copies;
-  }
-  // Choosing the shortest of several queues is nearly as good as sharing one.
-  const double copies = rate > 0 ? 1 + (choosing / rate - 1) / channels : 1;
-  const auto load_at = [&](double waiting) {
-    lane.queued = 1 + waiting;
-    stage.seen = {};
-    stage.utilization = 0;
-    for (size_t p = 0; p < phases_.size(); ++p) {
-      const Service service = ChannelService(phases_[p], lane);
-      stage.seen.Add(traffic.seen_rates[p] * lane.ios[p] / channels, service.mean, service.cv);
-      stage.utilization += traffic.rates[p] * lane.ios[p] / channels * service.mean;
+void DriveQueues::AddForks(const DrivePhase& phase) {
+  const Drive& drive = mix_.array->drive;
+  const double width = phase.phase->drives;
+  longest_.emplace_back(width);
+  for (size_t c = 0; c < mix_.classes; ++c) {
+    // Each I/O moves two queues together, or apart, by the square of its time.
+    std::array<double, 2> squares{};
+    std::array<double, 2> shared{};
+    for (size_t p = 0; width > 1 && p < size(); ++p) {
+      const DrivePhase& other = mix_.phases[p];
+      if (other.owner != c) continue;
+      const DriveLane::Visit& visit = lanes_[0].visit(p);
+      const double ios = other.frequency * other.phase->drives;
+      const double overlap = Overlap(mix_.array->layout, mix_.working, *phase.phase, *other.phase);
+      const double in_channel = ios * (visit.service * visit.service + visit.variance);
+      const double at_ceiling = ios * visit.ceiling * visit.ceiling;
+      squares = {squares[0] + in_channel, squares[1] + at_ceiling};
+      shared = {shared[0] + in_channel * overlap / drive.channels,
+                shared[1] + at_ceiling * overlap};
     }
-    return stage.seen.second / 2 *
-           AllBusyFactor(copies, std::min(stage.seen.first, 1.0), traffic.others) / copies;
-  };
-
-  double waiting = 0;
-  if (const auto& mechanics = array_->drive.mechanics) {
-    lane.undisturbed = 0;
-    load_at(0);
-    lane.undisturbed = std::pow(std::max(1 - stage.seen.first, 0.0), 1.5);
-    // A longer queue makes the disk faster, which makes the queue shorter. One length is
-    // consistent, and it is at least the length at which the disk keeps up.
-    const auto shortfall = [&](double length) {
-      const double in_service = load_at(length);
-      return std::max(rate * in_service - length * (1 - stage.seen.first), stage.utilization - 1);
+    const auto fork = [&](int stage, double squared_cv) {
+      const bool loaded = squares[stage] > 0;
+      return queueing::ForkWait(loaded ? width : 1, loaded ? shared[stage] / squares[stage] : 0,
+                                squared_cv, queueing::FittedConstants());
     };
-    if (mechanics->reordering.read + mechanics->reordering.write > 0)
-      waiting = numeric::FallingRoot(shortfall, 0, mechanics->queue_depth - 1);
-  }
-  const double in_service = load_at(waiting);
-  stage.wait = in_service / (1 - std::min(stage.seen.first, kNearlyFull));
-  if (waiting > 0) stage.wait = std::max(stage.wait, waiting / rate);
-}
-
-void DriveQueues::LoadCeiling(const DriveTraffic& traffic, Lane& lane) const {
-  Stage& stage = lane.ceiling = {};
-  double rate = 0;
-  double choosing = 0;
-  for (size_t p = 0; p < phases_.size(); ++p) {
-    if (phases_[p].ceiling == 0) continue;
-    stage.seen.Add(traffic.seen_rates[p] * lane.ios[p], phases_[p].ceiling / lane.speed, 0);
-    stage.utilization += traffic.rates[p] * lane.ios[p] * phases_[p].ceiling / lane.speed;
-    rate += traffic.rates[p] * lane.ios[p];
-    choosing += traffic.rates[p] * lane.ios[p] * phases_[p].phase.copies;
-  }
-  if (stage.seen.first == 0) return;
-  const double copies = choosing / rate;
-  const double utilization = std::min(stage.seen.first, kNearlyFull);
-  // Requests that all return to one drive, after regular times, arrive regularly.
-  const double regular = std::isinf(traffic.others) ? 0 : 0.5 * copies / working_;
-  const double in_service =
-      (stage.seen.second - regular * stage.seen.first * stage.seen.first / stage.seen.rate) / 2;
-  stage.wait = std::max(in_service, 0.0) * AllBusyFactor(copies, utilization, traffic.others) /
-               copies / (1 - utilization);
-}
-
-void DriveQueues::Load(const DriveTraffic& traffic) {
-  others_ = traffic.others;
-  for (Lane& lane : lanes_) {
-    LoadChannel(traffic, lane);
-    LoadCeiling(traffic, lane);
+    forks_.push_back(
+        {fork(0, drive.mechanics ? mix_.positioning.read.squared_cv() : drive.cv * drive.cv),
+         fork(1, kCeilingSquaredCv)});
   }
 }
 
-DriveQueues::LaneTime DriveQueues::TimeOn(const PhaseCost& cost, const Lane& lane) const {
-  const Service service = ChannelService(cost, lane);
-  const double ceiling = cost.ceiling / lane.speed;
-  LaneTime time{.longest = {.service = service.mean * (1 + cost.longest(service.cv)) + ceiling},
-                .each = service.mean + ceiling,
-                .variance = std::pow(service.mean * service.cv, 2)};
-  time.longest.total = time.longest.service;
-  const auto add_wait = [&](const Stage& stage, const queueing::ForkWait& fork, double mean,
-                            double cv) {
-    if (stage.wait == 0 || stage.seen.first == 0) return;
-    CentreLoad seen = stage.seen;
-    seen.first = std::min(seen.first, 1.0);
-    time.longest.total += stage.wait * fork.Factor(seen, mean, cv);
-    time.each += stage.wait;
-    const double room = std::max(1 - stage.wait * seen.rate / stage.seen.first / others_, 0.0);
-    time.variance += stage.wait * (room * room * stage.wait + 2 * seen.third / (3 * seen.second));
+double DriveQueues::Capacity(std::span<const double> fixed, std::span<const double> scaled) {
+  // With the service times as they are at that multiple.
+  const auto capacity_at = [&](double fixed_share, double multiple) {
+    for (size_t p = 0; p < size(); ++p)
+      trial_rates_[p] = fixed_share * fixed[p] + multiple * scaled[p];
+    double capacity = HUGE_VAL;
+    for (DriveLane& lane : lanes_) {
+      lane.SetRates(trial_rates_, /*saturated=*/true);
+      const std::array<double, 2> used = lane.Demand(fixed);
+      const std::array<double, 2> demand = lane.Demand(scaled);
+      for (size_t stage = 0; stage < demand.size(); ++stage) {
+        if (demand[stage] > 0) capacity = std::min(capacity, (1 - used[stage]) / demand[stage]);
+      }
+    }
+    return capacity;
   };
-  add_wait(lane.channel, cost.channel_fork, service.mean, service.cv);
-  add_wait(lane.ceiling, cost.ceiling_fork, ceiling, 0);
-  return time;
+  double bound = capacity_at(0, 1);
+  if (std::isinf(bound) || std::ranges::none_of(lanes_, &DriveLane::depends_on_mix) ||
+      std::ranges::none_of(fixed, [](double rate) { return rate > 0; }))
+    return std::max(bound, 0.0);
+  const auto room = [&](double multiple) { return capacity_at(1, multiple) - multiple; };
+  bound = std::max(std::abs(bound), capacity_at(1, std::abs(bound)));
+  for (int doublings = 0; doublings < 64 && room(bound) > 0; ++doublings) bound *= 2;
+  return numeric::FallingRoot(room, 0, bound);
+}
+
+void DriveQueues::SetRates(std::span<const double> rates) {
+  for (DriveLane& lane : lanes_) lane.SetRates(rates, /*saturated=*/false);
+}
+
+void DriveQueues::AddPresence(size_t owner, const Crowd& crowd, Presence& presence) const {
+  for (const DriveLane& lane : lanes_) lane.AddPresence(owner, crowd, presence);
+}
+
+void DriveQueues::FindWaits(std::span<const Crowd> crowds) {
+  for (DriveLane& lane : lanes_) lane.FindWaits(crowds);
+}
+
+// The phase's wait for the slowest of its drives, over its wait at one.
+double DriveQueues::ForkFactor(size_t phase, const SharedStage& stage,
+                               queueing::ForkWait Forks::* fork, double service, double cv) const {
+  const size_t owner = mix_.phases[phase].owner;
+  if (mix_.phases[phase].phase->drives <= 1 || stage[owner].wait <= 0) return 1;
+  queueing::CentreLoad seen = stage.Seen(owner);
+  if (seen.second <= 0) return 1;
+  seen.first = std::min(seen.first, 1.0);
+  double factor = 0;
+  for (size_t c = 0; c < mix_.classes; ++c) {
+    const double share = stage.Seen(owner, c).second / seen.second;
+    if (share > 0)
+      factor += share * (forks_[phase * mix_.classes + c].*fork).Factor(seen, service, cv);
+  }
+  return factor;
+}
+
+// The variance that reordering adds to a wait, over its squared mean.
+double DriveQueues::Unfairness(const DriveLane& lane) const {
+  const std::optional<Mechanics>& mechanics = mix_.array->drive.mechanics;
+  if (!mechanics) return 0;
+  const double window = std::min<double>(lane.choices(), mechanics->queue_depth);
+  const double reordering = std::max(mechanics->reordering.read, mechanics->reordering.write);
+  constexpr double kThorough = 0.3;
+  return kPassedOver * std::min(reordering / kThorough, 1.0) * (window - 1) / lane.choices();
+}
+
+DriveQueues::LaneTime DriveQueues::TimeOn(size_t phase, const DriveLane& lane) const {
+  const DriveLane::Visit& visit = lane.visit(phase);
+  const size_t owner = mix_.phases[phase].owner;
+  const double cv = visit.service > 0 ? std::sqrt(visit.variance) / visit.service : 0;
+  // The disks of one request start and end their runs together, so those do not add to the longest.
+  const double service =
+      visit.service * (1 + longest_[phase](cv * visit.runs.positioned)) + visit.ceiling;
+  const double channel = lane.channel()[owner].wait * visit.runs.waiting;
+  const double ceiling = lane.ceiling()[owner].wait;
+  const double bursts = visit.channel_burst + visit.ceiling_burst + visit.lap;
+  const double longest_wait =
+      channel * ForkFactor(phase, lane.channel(), &Forks::channel, visit.service, cv) +
+      ceiling * ForkFactor(phase, lane.ceiling(), &Forks::ceiling, visit.ceiling, 0) + bursts +
+      (visit.lap + channel * Unfairness(lane)) * longest_[phase](1);
+  return {.longest = {service, service + longest_wait},
+          .each = visit.service + visit.ceiling + channel + ceiling + bursts};
+}
+
+// Of the time on one drive.
+double DriveQueues::VarianceOn(size_t phase, const DriveLane& lane) const {
+  const DriveLane::Visit& visit = lane.visit(phase);
+  const size_t owner = mix_.phases[phase].owner;
+  const auto of_wait = [&](const SharedStage& stage, double wait) {
+    const queueing::CentreLoad seen = stage.Seen(owner);
+    if (wait <= 0 || seen.second <= 0 || seen.first <= 0) return 0.0;
+    return WaitVariance(wait, stage.Held(), 2 * seen.third / (3 * seen.second),
+                        seen.squared_cv() * seen.first / seen.rate);
+  };
+  const double channel = lane.channel()[owner].wait * visit.runs.waiting;
+  // A place in a burst is uniform.
+  const double bursts = visit.channel_burst + visit.ceiling_burst + visit.lap;
+  return visit.variance + of_wait(lane.channel(), channel) + Unfairness(lane) * channel * channel +
+         of_wait(lane.ceiling(), lane.ceiling()[owner].wait) + bursts * bursts / 3;
 }
 
 // One path for each lane, taken when that lane is the slowest that the phase touches. Its time is a
 // power mean over the drives touched, which is exact both for like drives and for one far slower.
-std::vector<std::pair<Path, double>> DriveQueues::PathsAndServices(int phase) const {
-  const PhaseCost& cost = phases_[phase];
-  const double width = cost.phase.drives;
-  std::vector<std::pair<LaneTime, const Lane*>> times;
-  for (const Lane& lane : lanes_) {
-    if (lane.ios[phase] > 0) times.emplace_back(TimeOn(cost, lane), &lane);
+std::vector<std::pair<Path, double>> DriveQueues::PathsAndServices(size_t phase,
+                                                                   bool with_variance) const {
+  const double width = mix_.phases[phase].phase->drives;
+  std::vector<std::pair<LaneTime, const DriveLane*>> times;
+  for (const DriveLane& lane : lanes_) {
+    if (lane.visit(phase).ios > 0) times.emplace_back(TimeOn(phase, lane), &lane);
   }
   std::ranges::sort(times, std::greater(),
                     [](const auto& entry) { return entry.first.longest.total; });
@@ -235,56 +245,52 @@ std::vector<std::pair<Path, double>> DriveQueues::PathsAndServices(int phase) co
   double ios_left = width;
   for (size_t i = 0; i < times.size() && untouched > 1e-9; ++i) {
     const auto& [time, lane] = times[i];
-    const double ios = lane->ios[phase] * lane->count;
+    const double ios = lane->visit(phase).ios * lane->count();
     const double touched =
         i + 1 == times.size()
             ? 1
             : 1 - std::pow(std::max(1 - ios / ios_left, 0.0), width) *
-                      (1 - std::min(ios * width / ios_left / lane->count, 1.0) * (1 - 1 / width));
+                      (1 - std::min(ios * width / ios_left / lane->count(), 1.0) * (1 - 1 / width));
     const double here = std::clamp(ios * width / ios_left / touched, 1.0, width);
     ios_left -= ios;
     const double power =
         std::log(width) / std::max(std::log(time.longest.total / time.each), std::log(width) / 100);
     double sum = here;
     for (size_t j = i + 1; j < times.size() && width > 1; ++j) {
-      sum += (width - here) * times[j].second->ios[phase] * times[j].second->count / ios_left *
-             std::pow(times[j].first.longest.total / time.longest.total, power);
+      sum += (width - here) * times[j].second->visit(phase).ios * times[j].second->count() /
+             ios_left * std::pow(times[j].first.longest.total / time.longest.total, power);
     }
     const double share = width > 1 ? std::pow(sum / width, 1 / power) : 1;
-    paths.push_back(
-        {{untouched * touched, share * time.longest.total, sum, time.each, time.variance},
-         share * time.longest.service});
+    paths.push_back({{untouched * touched, share * time.longest.total, sum, time.each,
+                      with_variance ? VarianceOn(phase, *lane) : 0},
+                     share * time.longest.service});
     untouched *= 1 - touched;
   }
   return paths;
 }
 
-PhaseTime DriveQueues::Time(int phase) const {
-  if (lanes_.size() == 1) return TimeOn(phases_[phase], lanes_[0]).longest;
+PhaseTime DriveQueues::Time(size_t phase) const {
+  if (lanes_.size() == 1) return TimeOn(phase, lanes_[0]).longest;
   PhaseTime time;
-  for (const auto& [path, service] : PathsAndServices(phase)) {
+  for (const auto& [path, service] : PathsAndServices(phase, /*with_variance=*/false)) {
     time.service += path.weight * service;
     time.total += path.weight * path.mean;
   }
   return time;
 }
 
-void DriveQueues::AddPaths(int phase, std::vector<Path>& paths) const {
-  for (const auto& [path, service] : PathsAndServices(phase)) paths.push_back(path);
+void DriveQueues::AddPaths(size_t phase, std::vector<Path>& paths) const {
+  for (const auto& [path, service] : PathsAndServices(phase, /*with_variance=*/true))
+    paths.push_back(path);
 }
 
 double DriveQueues::utilization() const {
-  double busiest = 0;
-  for (const Lane& lane : lanes_)
-    busiest = std::max({busiest, lane.channel.utilization, lane.ceiling.utilization});
-  return busiest;
+  return std::ranges::max_element(lanes_, {}, &DriveLane::utilization)->utilization();
 }
 
-double DriveQueues::BusiestShare(int phase) const {
-  const Lane& lane = *std::ranges::max_element(lanes_, {}, [](const Lane& candidate) {
-    return std::max(candidate.channel.utilization, candidate.ceiling.utilization);
-  });
-  return std::min(lane.ios[phase] * lane.count, 1.0);
+double DriveQueues::BusiestShare(size_t phase) const {
+  const DriveLane& lane = *std::ranges::max_element(lanes_, {}, &DriveLane::utilization);
+  return std::min(lane.visit(phase).ios * lane.count(), 1.0);
 }
 
 }  // namespace stripewise::array

@@ -1,10 +1,12 @@
 #include "advisor/array/request_profile.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 #include <numbers>
 #include <numeric>
+#include <span>
 
 #include "advisor/array/layout.h"
 #include "advisor/array/stripe_map.h"
@@ -18,46 +20,44 @@ constexpr double kMostUnitsMapped = 2e5;
 // Sums plans into phases of like width.
 class Averager {
  public:
-  explicit Averager(const ArrayModel& array) : array_(array) {
-    for (int drive = 0; drive < array.layout.drives; ++drive)
-      affected_.push_back(IsAffected(array, drive));
-  }
+  explicit Averager(const ArrayModel& array) : array_(array) {}
 
   void Add(const IoPlan& plan) {
     ++plans_;
     parity_bytes_ += static_cast<double>(plan.parity_bytes);
     if (!plan.reads.empty()) {
-      Phase& sum =
-          Sum(false, plan.reads.size(), plan.reads.size() == 1 ? plan.reads[0].copies.size() : 0);
+      Phase& sum = Sum(false, plan.reads.size(), plan.reads[0].copies.size());
+      sum.scattered = sum.scattered || !plan.writes.empty();
       for (const DriveRead& read : plan.reads) {
-        AddIo(read.io, sum);
-        sum.copies += static_cast<double>(read.copies.size() + 1);
+        AddIo(read.io, read.copies, sum);
       }
     }
     const auto to_spare = [&](const DriveIo& io) {
       return std::ranges::count(array_.state.failed, io.drive) > 0;
     };
     if (std::ranges::all_of(plan.writes, to_spare)) return;
-    std::vector<bool> was_read(affected_.size());
+    std::vector<bool> was_read(array_.layout.drives);
     for (const DriveRead& read : plan.reads) was_read[read.io.drive] = true;
     Phase& sum = Sum(true, plan.writes.size(), 0);
+    sum.scattered = sum.scattered || !plan.reads.empty();
     for (const DriveIo& write : plan.writes) {
-      AddIo(write, sum);
-      sum.copies += 1;
+      AddIo(write, {}, sum);
       if (was_read[write.drive]) sum.rewrites += 1;
     }
   }
 
-  DirectionProfile Mean(double byte_scale) const {
+  // `complete` is whether the plans were a whole period of the layout.
+  DirectionProfile Mean(double byte_scale, bool complete) const {
     DirectionProfile profile{.parity_bytes = byte_scale * parity_bytes_ / plans_};
     for (const auto& [key, sum] : sums_) {
       profile.phases.push_back({.probability = sum.probability / plans_,
                                 .drives = sum.drives / sum.probability,
                                 .bytes_per_drive = byte_scale * sum.bytes_per_drive / sum.drives,
                                 .writes = std::get<0>(key),
-                                .on_affected = sum.on_affected / sum.drives,
                                 .rewrites = sum.rewrites / sum.drives,
-                                .copies = sum.copies / sum.drives});
+                                .copies = sum.copies / sum.drives,
+                                .scattered = sum.scattered || array_.layout.level == Level::kSpread,
+                                .shares = Shares(sum, complete)});
     }
     return profile;
   }
@@ -65,21 +65,45 @@ class Averager {
  private:
   Phase& Sum(bool writes, size_t drives, size_t other_copies) {
     Phase& sum = sums_
-                     .try_emplace({writes, std::lround(2 * std::log2(drives)), other_copies},
+                     .try_emplace({writes, std::lround(2 * std::log2(drives)),
+                                   drives == 1 ? other_copies : 0},
                                   Phase{.copies = 0})
                      .first->second;
     sum.probability += 1;
+    sum.shares.resize(array_.layout.drives);
     return sum;
   }
 
-  void AddIo(const DriveIo& io, Phase& sum) const {
+  static void AddIo(const DriveIo& io, std::span<const DriveIo> others, Phase& sum) {
+    const auto copies = static_cast<double>(others.size() + 1);
     sum.drives += 1;
     sum.bytes_per_drive += static_cast<double>(io.bytes);
-    if (affected_[io.drive]) sum.on_affected += 1;
+    sum.copies += copies;
+    sum.shares[io.drive] += 1 / copies;
+    for (const DriveIo& other : others) sum.shares[other.drive] += 1 / copies;
+  }
+
+  // A sample of the period would show differences that are only chance, so it tells only the drives
+  // that a failure affects from the rest.
+  std::vector<double> Shares(const Phase& sum, bool complete) const {
+    const std::vector<int>& failed = array_.state.failed;
+    if (failed.empty() || array_.layout.level == Level::kSpread) return {};
+    std::vector<double> shares(sum.shares.size());
+    std::array<std::vector<int>, 2> by_affected;
+    for (int drive = 0; drive < array_.layout.drives; ++drive) {
+      if (std::ranges::count(failed, drive) == 0)
+        by_affected[IsAffected(array_, drive) ? 1 : 0].push_back(drive);
+    }
+    for (const std::vector<int>& drives : by_affected) {
+      double mean = 0;
+      for (const int drive : drives) mean += sum.shares[drive] / static_cast<double>(drives.size());
+      for (const int drive : drives)
+        shares[drive] = (complete ? sum.shares[drive] : mean) / sum.drives;
+    }
+    return shares;
   }
 
   const ArrayModel& array_;
-  std::vector<bool> affected_;
   std::map<std::tuple<bool, long, size_t>, Phase> sums_;
   double plans_ = 0;
   double parity_bytes_ = 0;
@@ -123,18 +147,30 @@ DirectionProfile Sample(const ArrayModel& array, const StripeMap& map, double re
         period <= affordable ? i : static_cast<std::int64_t>(place * static_cast<double>(period));
     averager.Add(writes ? map.Write(start * step, bytes) : map.Read(start * step, bytes));
   }
-  return averager.Mean(request_bytes / static_cast<double>(bytes));
+  return averager.Mean(request_bytes / static_cast<double>(bytes), period <= affordable);
 }
 
 // Like md's stripe cache, the array gathers a stream's writes when it has a stripe's worth of them.
-double WritesGathered(const ArrayModel& array, const Workload& workload, const StripeMap& map) {
+bool Gathers(const ArrayModel& array, const Workload& workload, const StripeMap& map) {
   const Layout& layout = array.layout;
   if (!workload.sequential || !IsStriped(layout.level) || DataUnits(layout) == 1 ||
       ParityUnits(layout) == 0)
-    return 1;
-  const double per_stripe = static_cast<double>(map.stripe_bytes()) / workload.request_bytes;
-  const double depth = workload.outstanding / std::max(workload.jobs, 1);
-  return per_stripe > 1 && (array.cache.write_back || depth >= per_stripe) ? per_stripe : 1;
+    return false;
+  const double depth = std::max(workload.outstanding / std::max(workload.jobs, 1), 1.0);
+  return array.cache.write_back ||
+         depth * workload.request_bytes >= static_cast<double>(map.stripe_bytes());
+}
+
+DirectionProfile SampleGathered(const ArrayModel& array, const StripeMap& map,
+                                double request_bytes) {
+  const auto stripe = static_cast<double>(map.stripe_bytes());
+  const double bytes = std::max(std::round(request_bytes / stripe), 1.0) * stripe;
+  DirectionProfile profile = Sample(array, map, bytes, true);
+  profile.gathered = std::max(stripe / request_bytes, 1.0);
+  profile.parity_bytes *= request_bytes / bytes;
+  for (Phase& phase : profile.phases)
+    phase.bytes_per_drive *= request_bytes * profile.gathered / bytes;
+  return profile;
 }
 
 }  // namespace
@@ -150,10 +186,9 @@ RequestProfile ProfileOf(const ArrayModel& array, const Workload& workload) {
   RequestProfile profile;
   if (workload.read_fraction > 0) profile.read = Sample(array, map, workload.request_bytes, false);
   if (workload.read_fraction < 1) {
-    const double gathered = WritesGathered(array, workload, map);
-    profile.write = Sample(array, map, workload.request_bytes * gathered, true);
-    profile.write.gathered = gathered;
-    profile.write.parity_bytes /= gathered;
+    profile.write = Gathers(array, workload, map)
+                        ? SampleGathered(array, map, workload.request_bytes)
+                        : Sample(array, map, workload.request_bytes, true);
   }
   return profile;
 }
@@ -165,7 +200,7 @@ DirectionProfile MaintenanceProfile(const ArrayModel& array) {
   Averager averager(array);
   for (int step = 0; step < kSteps; ++step)
     averager.Add(map.Maintain(array.state.maintenance, step));
-  return averager.Mean(1);
+  return averager.Mean(1, /*complete=*/false);
 }
 
 bool IsAffected(const ArrayModel& array, int drive) {

@@ -15,12 +15,14 @@ struct Phase {
   double drives = 0;       // The mean, when it does.
   double bytes_per_drive = 0;
   bool writes = false;
-  // Shares of the I/Os: those on drives that share stripes with a failed one, and those that write
-  // where the request has just read.
-  double on_affected = 0;
+  // The share of the I/Os that write where the request has just read.
   double rewrites = 0;
   // The drives that each I/O can choose from.
   double copies = 1;
+  // Whether its drives are any of a group, rather than neighbours.
+  bool scattered = false;
+  // Each drive's share of the I/Os; none if the working drives share them evenly.
+  std::vector<double> shares{};
 };
 
 struct DirectionProfile {

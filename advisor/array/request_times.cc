@@ -4,26 +4,53 @@
 #include <cmath>
 
 #include "advisor/array/layout.h"
-#include "advisor/array/shared_stage.h"
 #include "advisor/array/stripe_map.h"
 
 namespace stripewise::array {
 namespace {
 
-// A rebuild or scrub gets the rate that it asks for, up to this share of the drives and the cores.
-constexpr double kMostMaintenance = 0.9;
+// The fraction of each drive that a workload covers. A RAID-Z record of a few sectors has as much
+// parity as a long one.
+double DriveSpan(const ArrayModel& array, const Workload& workload) {
+  if (workload.span <= 0) return 1;
+  const Layout& layout = array.layout;
+  double columns = DataUnits(layout);
+  if (IsRaidz(layout.level))
+    columns = std::clamp(std::ceil(workload.request_bytes / kSmallIoBytes), 1.0, columns);
+  return std::min(
+      workload.span * (1 + ParityUnits(layout) / columns) / (layout.drives * array.drive.capacity),
+      1.0);
+}
 
-double WidestSpan(const ArrayModel& array, std::span<const Workload> workloads) {
-  double widest = 0;
-  for (const Workload& workload : workloads)
-    widest = std::max(
-        widest,
-        workload.span > 0 ? workload.span / (DataDrives(array.layout) * array.drive.capacity) : 1);
-  return std::min(widest, 1.0);
+// The one span with the same mean seek as the head's moves between the workloads' spans, which all
+// start together. A workload with more requests at the drives gets more of the moves.
+double TypicalSpan(const ArrayModel& array, std::span<const Workload> workloads) {
+  double roots = 0;
+  double weights = 0;
+  for (const Workload& from : workloads) {
+    for (const Workload& to : workloads) {
+      const auto [narrow, wide] = std::minmax({DriveSpan(array, from), DriveSpan(array, to)});
+      const auto weight_of = [&](const Workload& workload) {
+        return workload.closed() ? workload.outstanding : array.layout.drives;
+      };
+      const double weight = weight_of(from) * weight_of(to);
+      if (wide > 0) roots += weight * std::sqrt(1.5 * (wide - narrow) + narrow * narrow / wide);
+      weights += weight;
+    }
+  }
+  return weights > 0 ? std::pow(roots / weights, 2) : 1;
 }
 
 double Room(double capacity, double fixed, double scaled) {
   return scaled > 0 ? std::max(capacity - fixed, 0.0) / scaled : HUGE_VAL;
+}
+
+ByDirection<PositioningCurve> PositioningOf(const Drive& drive, double span) {
+  if (!drive.mechanics) return {};
+  const ByDirection<double>& reordering = drive.mechanics->reordering;
+  const PositioningCurve reads(*drive.mechanics, span, reordering.read);
+  if (reordering.write == reordering.read) return {reads, reads};
+  return {reads, PositioningCurve(*drive.mechanics, span, reordering.write)};
 }
 
 }  // namespace
@@ -39,72 +66,89 @@ RequestTimes::RequestTimes(const ArrayModel& array, std::span<const Workload> wo
     : array_(array),
       workloads_(workloads),
       profiles_(profiles),
-      drives_(array, WidestSpan(array, workloads)),
-      costs_(workloads.size()) {
-  const Controller& controller = array.controller;
-  const bool skips_parity = DataUnits(array.layout) > 1 && !IsRaidz(array.layout.level);
-  for (size_t w = 0; w < workloads.size(); ++w) {
-    const Workload& workload = workloads[w];
-    population_ += workload.closed() ? workload.outstanding : HUGE_VAL;
+      maintenance_(MaintenanceProfile(array)),
+      costs_(workloads.size()),
+      drives_(MakeMix()),
+      cores_(workloads.size(), array.controller.count),
+      links_{cores_, cores_},
+      phase_rates_(drives_.size()),
+      fixed_phase_rates_(drives_.size()) {}
+
+// Also sets costs_ and crowds_.
+DriveMix RequestTimes::MakeMix() {
+  const Controller& controller = array_.controller;
+  DriveMix mix{.array = &array_,
+               .classes = 0,
+               .positioning = PositioningOf(array_.drive, TypicalSpan(array_, workloads_))};
+  for (size_t w = 0; w < workloads_.size(); ++w) {
+    const Workload& workload = workloads_[w];
+    // Writes that go to the drives as one stripe are one member there.
+    const double gathered = array_.cache.write_back ? 1 : profiles_[w].write.gathered;
+    const double members =
+        (workload.outstanding - Gathering(w)) / std::lerp(gathered, 1.0, workload.read_fraction);
+    crowds_.push_back({workload.closed() ? std::max(members, 1.0) : HUGE_VAL});
     for (const bool writes : {false, true}) {
-      const DirectionProfile& profile = profiles[w][writes];
+      const DirectionProfile& profile = profiles_[w][writes];
       const double for_drives = profile.parity_bytes * controller.parity_time_per_byte +
                                 profile.drive_ios() * controller.time_per_drive_io;
       costs_[w][writes] = {.controller = controller.service[writes] +
                                          workload.request_bytes * controller.time_per_byte +
                                          ReachesDrives(writes) * for_drives,
                            .link = workload.request_bytes * controller.link_time_per_byte[writes],
-                           .first_phase = drives_.size()};
-      const double passed_over = workload.sequential && !writes && skips_parity
-                                     ? array.layout.drives / DataDrives(array.layout)
-                                     : 1;
-      for (const Phase& phase : profile.phases)
-        drives_.Add(phase, Positioned(w, phase, profile.gathered), passed_over);
+                           .first_phase = mix.phases.size()};
+      for (const Phase& phase : profile.phases) {
+        Streams streams = StreamsOf(array_, workload, writes, profile, phase);
+        streams.id = static_cast<int>(costs_[w][writes].first_phase);
+        mix.phases.push_back({.phase = &phase,
+                              .owner = Destaged(writes) ? workloads_.size() : w,
+                              .frequency = ShareOf(workload, writes) * ReachesDrives(writes) *
+                                           phase.probability / profile.gathered,
+                              .streams = streams,
+                              .before_write = writes && !phase.writes});
+      }
     }
   }
-  AddMaintenance();
-}
-
-// A sequential stream needs positioning only when the head comes from another, and then runs on
-// through what it has queued there or reads ahead.
-double RequestTimes::Positioned(size_t workload, const Phase& phase, double gathered) const {
-  const Workload& stream = workloads_[workload];
-  if (!stream.sequential || !array_.drive.mechanics) return 1;
-  const double jobs = std::max(stream.jobs, 1);
-  const bool alone = workloads_.size() == 1 && array_.state.maintenance == Maintenance::kNone &&
-                     stream.read_fraction * (1 - stream.read_fraction) == 0;
-  const bool reads_first = !phase.writes && stream.read_fraction == 0;
-  if (reads_first || phase.rewrites > 0) return 1;
-  const double queued = stream.outstanding / jobs / gathered * phase.drives / array_.layout.drives;
-  const double read_ahead =
-      phase.writes ? 0 : array_.drive.mechanics->read_ahead / phase.bytes_per_drive;
-  return (alone ? 1 - 1 / jobs : 1) / std::max({1.0, queued, read_ahead});
-}
-
-void RequestTimes::AddMaintenance() {
-  const DirectionProfile profile = MaintenanceProfile(array_);
-  maintenance_phase_rates_.resize(drives_.size());
-  if (profile.phases.empty()) return;
-  for (const Phase& phase : profile.phases) {
-    drives_.Add(phase, 1, 1);
-    maintenance_phase_rates_.push_back(phase.probability);
+  if (array_.cache.write_back) crowds_.push_back({static_cast<double>(array_.cache.destage_depth)});
+  const int id = static_cast<int>(mix.phases.size());
+  for (const Phase& phase : maintenance_.phases) {
+    // A spread layout rebuilds from other drives at each step.
+    const bool in_order =
+        array_.layout.level != Level::kSpread || array_.state.maintenance == Maintenance::kScrub;
+    const Streams streams = in_order ? Streams{.count = 1, .id = id} : Streams{};
+    mix.phases.push_back({.phase = &phase,
+                          .owner = crowds_.size(),
+                          .frequency = phase.probability,
+                          .streams = streams,
+                          .paced = true});
   }
-  const Controller& controller = array_.controller;
-  const double step_work = profile.parity_bytes * controller.parity_time_per_byte +
-                           profile.drive_ios() * controller.time_per_drive_io;
-  const double spare_time = kMaintenanceIoBytes * array_.drive.time_per_byte.write +
-                            CeilingTime(array_.drive, true, kMaintenanceIoBytes);
-  const bool writes_a_spare =
-      array_.state.maintenance == Maintenance::kRebuild && array_.layout.level != Level::kSpread;
-  const double steps =
-      std::min({array_.state.maintenance_rate / kMaintenanceIoBytes,
-                kMostMaintenance *
-                    drives_.Capacity(std::vector<double>(drives_.size()), maintenance_phase_rates_),
-                kMostMaintenance * Room(controller.cores * controller.count, 0, step_work),
-                writes_a_spare ? Room(1, 0, spare_time) : HUGE_VAL});
-  for (double& rate : maintenance_phase_rates_) rate *= steps;
-  maintenance_rate_ = steps * kMaintenanceIoBytes;
-  maintenance_controller_work_ = steps * step_work;
+  if (!maintenance_.phases.empty()) crowds_.push_back({kMaintenanceSteps});
+  mix.classes = crowds_.size();
+  return mix;
+}
+
+// A stream of writes alone has whole stripes at the drives, and the rest of its requests wait. With
+// reads between its writes, half a stripe waits on average.
+double RequestTimes::Gathering(size_t workload) const {
+  const Workload& own = workloads_[workload];
+  const double gathered = profiles_[workload].write.gathered;
+  if (gathered <= 1 || array_.cache.write_back || !own.closed()) return 0;
+  const double jobs = std::max(own.jobs, 1);
+  const double left_over = std::fmod(own.outstanding / jobs, gathered);
+  return jobs * std::min(own.read_fraction > 0 ? (gathered - 1) / 2 : left_over, gathered - 1);
+}
+
+double RequestTimes::SpareTime() const {
+  if (array_.state.maintenance != Maintenance::kRebuild || array_.layout.level == Level::kSpread)
+    return 0;
+  const Drive& drive = array_.drive;
+  return std::max(
+      (drive.access.write + kMaintenanceIoBytes * drive.time_per_byte.write) / drive.channels,
+      CeilingTime(drive, true, kMaintenanceIoBytes));
+}
+
+double RequestTimes::WantedSteps() const {
+  if (maintenance_.phases.empty()) return 0;
+  return std::min(array_.state.maintenance_rate / kMaintenanceIoBytes, Room(1, 0, SpareTime()));
 }
 
 double RequestTimes::HostTime(const Workload& workload) const {
@@ -112,110 +156,133 @@ double RequestTimes::HostTime(const Workload& workload) const {
                            : 0;
 }
 
-void RequestTimes::SetPhaseRates(size_t workload, bool writes, double rate,
-                                 std::vector<double>& phase_rates) const {
-  const DirectionProfile& profile = profiles_[workload][writes];
-  int index = costs_[workload][writes].first_phase;
-  for (const Phase& phase : profile.phases)
-    phase_rates[index++] = rate * ReachesDrives(writes) * phase.probability / profile.gathered;
+double RequestTimes::JobUtilization(size_t workload) const {
+  const Workload& own = workloads_[workload];
+  return rates_[workload] * HostTime(own) / std::max(own.jobs, 1);
 }
 
-std::vector<double> RequestTimes::PhaseRates(std::span<const double> rates,
-                                             bool with_maintenance) const {
-  std::vector<double> phase_rates =
-      with_maintenance ? maintenance_phase_rates_ : std::vector<double>(drives_.size());
-  for (size_t w = 0; w < rates.size(); ++w) {
-    for (const bool writes : {false, true})
-      SetPhaseRates(w, writes, rates[w] * ShareOf(workloads_[w], writes), phase_rates);
+void RequestTimes::SetPhaseRates(std::span<const double> rates,
+                                 std::vector<double>& phase_rates) const {
+  size_t index = 0;
+  for (size_t w = 0; w < workloads_.size(); ++w) {
+    for (const bool writes : {false, true}) {
+      const DirectionProfile& profile = profiles_[w][writes];
+      const double rate = rates[w] * ShareOf(workloads_[w], writes) * ReachesDrives(writes);
+      for (const Phase& phase : profile.phases)
+        phase_rates[index++] = rate * phase.probability / profile.gathered;
+    }
   }
-  return phase_rates;
+  for (const Phase& phase : maintenance_.phases)
+    phase_rates[index++] = rates.back() * phase.probability;
+}
+
+double RequestTimes::Work(std::span<const double> rates, bool writes, double Costs::* cost) const {
+  double sum = 0;
+  for (size_t w = 0; w < workloads_.size(); ++w)
+    sum += rates[w] * ShareOf(workloads_[w], writes) * costs_[w][writes].*cost;
+  return sum;
 }
 
 ByComponent<double> RequestTimes::Capacity(std::span<const double> fixed,
-                                           std::span<const double> scaled) const {
-  const auto work = [&](std::span<const double> rates, bool writes, double Costs::* cost) {
-    double sum = 0;
-    for (size_t w = 0; w < rates.size(); ++w)
-      sum += rates[w] * ShareOf(workloads_[w], writes) * costs_[w][writes].*cost;
-    return sum;
-  };
+                                           std::span<const double> scaled) {
   const auto controller_work = [&](std::span<const double> rates) {
-    return work(rates, false, &Costs::controller) + work(rates, true, &Costs::controller);
+    return Work(rates, false, &Costs::controller) + Work(rates, true, &Costs::controller);
   };
   const Controller& controller = array_.controller;
   ByComponent<double> capacity;
   capacity.values.fill(HUGE_VAL);
-  for (size_t w = 0; w < scaled.size(); ++w) {
+  for (size_t w = 0; w < workloads_.size(); ++w) {
     const double time = HostTime(workloads_[w]);
     capacity[Component::kHost] = std::min(
         capacity[Component::kHost], Room(workloads_[w].jobs, fixed[w] * time, scaled[w] * time));
   }
   capacity[Component::kController] =
-      Room(controller.cores * controller.count,
-           maintenance_controller_work_ + controller_work(fixed), controller_work(scaled));
+      Room(controller.cores * controller.count, controller_work(fixed), controller_work(scaled));
   for (const bool writes : {false, true}) {
     capacity[Component::kLink] = std::min(capacity[Component::kLink],
-                                          Room(controller.count, work(fixed, writes, &Costs::link),
-                                               work(scaled, writes, &Costs::link)));
+                                          Room(controller.count, Work(fixed, writes, &Costs::link),
+                                               Work(scaled, writes, &Costs::link)));
   }
-  capacity[Component::kDrives] =
-      drives_.Capacity(PhaseRates(fixed, true), PhaseRates(scaled, false));
+  SetPhaseRates(fixed, fixed_phase_rates_);
+  SetPhaseRates(scaled, phase_rates_);
+  capacity[Component::kDrives] = drives_.Capacity(fixed_phase_rates_, phase_rates_);
   return capacity;
 }
 
-RequestTime RequestTimes::Of(size_t workload, std::span<const double> rates) {
-  const Workload& own = workloads_[workload];
-  const Controller& controller = array_.controller;
-  const double destage_depth = array_.cache.destage_depth;
-  queueing::CentreLoad cores;
-  if (maintenance_controller_work_ > 0) {
-    const double steps = maintenance_rate_ / kMaintenanceIoBytes;
-    cores.Add(steps / controller.count, maintenance_controller_work_ / steps, 1);
+// Finds where a closed class's members are, and so how much of itself it sees at each stage.
+void RequestTimes::PlaceCrowd(size_t c) {
+  Presence presence;
+  const auto mean_congestion = [&] {
+    return presence.members > 0 ? presence.congestion / presence.members : 1;
+  };
+  drives_.AddPresence(c, crowds_[c], presence);
+  if (c >= workloads_.size()) {
+    crowds_[c].congestion = mean_congestion();
+    return;
   }
-  ByDirection<queueing::CentreLoad> links;
-  seen_phase_rates_ = phase_rates_ = maintenance_phase_rates_;
-  for (size_t w = 0; w < rates.size(); ++w) {
-    // Schweitzer's approximation: a request sees its own workload with one request fewer. Another
-    // closed workload can fill a queue, but only with the requests that it has.
-    const double outstanding = workloads_[w].outstanding;
-    const double seen =
-        !workloads_[w].closed()
-            ? 1
-            : (w == workload ? 1 - 1 / outstanding
-                             : (own.closed() ? 1 : outstanding / (outstanding + 1)));
+  const Controller& controller = array_.controller;
+  const Workload& workload = workloads_[c];
+  Crowd requests{std::max(workload.outstanding - Gathering(c), 1.0)};
+  // Several cores are more like a delay than a queue, until they are all busy.
+  const double core_utilization = std::min(cores_.work() / controller.cores, 1.0);
+  const double queueing = std::pow(core_utilization, controller.cores - 1) / controller.cores;
+  const double in_cores = cores_[c].load.first * controller.count;
+  presence.Add(rates_[c] * (workload.think + HostTime(workload)) + in_cores * (1 - queueing), 1);
+  presence.Add(in_cores * queueing, requests.Congestion(core_utilization));
+  for (const bool writes : {false, true})
+    presence.Add(links_[writes][c].load.first * controller.count,
+                 requests.Congestion(links_[writes].work()));
+  crowds_[c].congestion = requests.congestion = mean_congestion();
+
+  cores_[c].population = requests.population;
+  cores_[c].unseen = requests.Unseen(core_utilization);
+  for (const bool writes : {false, true}) {
+    links_[writes][c].population = requests.population;
+    links_[writes][c].unseen = requests.Unseen(links_[writes].work());
+  }
+}
+
+void RequestTimes::Load(std::span<const double> rates, bool as_if_open) {
+  const Controller& controller = array_.controller;
+  rates_.assign(rates.begin(), rates.end());
+  SetPhaseRates(rates, phase_rates_);
+  drives_.SetRates(phase_rates_);
+  for (size_t w = 0; w < workloads_.size(); ++w) {
+    cores_[w] = {};
     for (const bool writes : {false, true}) {
-      const double rate = rates[w] * ShareOf(workloads_[w], writes);
-      cores.Add(seen * rate / controller.count, costs_[w][writes].controller, 1);
-      links[writes].Add(seen * rate / controller.count, costs_[w][writes].link, 0);
-      const double seen_at_drives =
-          Destaged(writes) ? 1 - 1 / destage_depth
-                           : std::max(1 - (1 - seen) * profiles_[w][writes].gathered, 0.0);
-      SetPhaseRates(w, writes, rate, phase_rates_);
-      SetPhaseRates(w, writes, seen_at_drives * rate, seen_phase_rates_);
+      const double rate = rates[w] * ShareOf(workloads_[w], writes) / controller.count;
+      cores_[w].load.Add(rate, costs_[w][writes].controller, 1);
+      links_[writes][w] = {};
+      links_[writes][w].load.Add(rate, costs_[w][writes].link, 0);
     }
   }
-  drives_.Load({phase_rates_, seen_phase_rates_,
-                population_ - 1 + (array_.cache.write_back ? destage_depth : 0)});
-
-  Time host{.service = HostTime(own)};
-  if (host.service > 0) {
-    queueing::CentreLoad job;
-    job.Add(rates[workload] / own.jobs *
-                (own.closed() ? std::max(1 - own.jobs / own.outstanding, 0.0) : 1),
-            host.service, 0);
-    host.waiting = StageWait(job, 1, population_ - 1);
+  for (size_t c = 0; c < crowds_.size(); ++c) {
+    if (std::isfinite(crowds_[c].population)) PlaceCrowd(c);
   }
-  const double core_wait = StageWait(cores, controller.cores, population_ - 1);
+  cores_.FindWaits(controller.cores);
+  for (const bool writes : {false, true}) links_[writes].FindWaits(1);
+  crowds_at_drives_ = crowds_;
+  if (as_if_open) std::fill_n(crowds_at_drives_.begin(), workloads_.size(), Crowd{});
+  drives_.FindWaits(crowds_at_drives_);
+}
+
+RequestTime RequestTimes::Of(size_t workload) const {
+  const Workload& own = workloads_[workload];
+  // M/D/1, with the job's other requests.
+  const double seen = std::min(JobUtilization(workload), 1.0) *
+                      (own.closed() ? std::max(1 - own.jobs / own.outstanding, 0.0) : 1);
+  const Time host{HostTime(own), HostTime(own) * seen / (2 * std::max(1 - seen, 1e-13))};
   RequestTime time;
   for (const bool writes : {false, true}) {
     if (ShareOf(own, writes) == 0) continue;
     const Costs& costs = costs_[workload][writes];
     ByComponent<Time>& parts = time.parts[writes];
     parts[Component::kHost] = host;
-    parts[Component::kController] = {costs.controller, costs.controller > 0 ? core_wait : 0};
-    parts[Component::kLink] = {costs.link, StageWait(links[writes], 1, population_ - 1)};
+    parts[Component::kController] = {costs.controller,
+                                     costs.controller > 0 ? cores_[workload].wait : 0};
+    parts[Component::kLink] = {costs.link, links_[writes][workload].wait};
     Time drives;
-    int index = costs.first_phase;
+    size_t index = costs.first_phase;
     for (const Phase& phase : profiles_[workload][writes].phases) {
       const PhaseTime phase_time = drives_.Time(index++);
       drives.service += ReachesDrives(writes) * phase.probability * phase_time.service;
@@ -231,14 +298,31 @@ RequestTime RequestTimes::Of(size_t workload, std::span<const double> rates) {
   return time;
 }
 
+double RequestTimes::StepTime() const {
+  double time = SpareTime();
+  size_t index = drives_.size() - maintenance_.phases.size();
+  for (const Phase& phase : maintenance_.phases)
+    time += phase.probability * drives_.Time(index++).total;
+  return time;
+}
+
+double RequestTimes::StepExposure() const {
+  double exposure = 0;
+  size_t index = drives_.size() - maintenance_.phases.size();
+  for (const Phase& phase : maintenance_.phases)
+    exposure += phase.probability * drives_.BusiestShare(index++);
+  return exposure;
+}
+
 double RequestTimes::Exposure(size_t workload, bool writes, Component component) const {
   const Costs& costs = costs_[workload][writes];
-  if (component == Component::kHost) return HostTime(workloads_[workload]) > 0 ? 1 : 0;
+  constexpr double kFull = 1 - 1e-6;
+  if (component == Component::kHost) return JobUtilization(workload) > kFull ? 1 : 0;
   if (component == Component::kController) return costs.controller > 0 ? 1 : 0;
-  if (component == Component::kLink) return costs.link > 0 ? 1 : 0;
+  if (component == Component::kLink) return links_[writes].work() > kFull ? 1 : 0;
   if (component == Component::kCache) return Destaged(writes) ? 1 : 0;
   double exposure = 0;
-  int index = costs.first_phase;
+  size_t index = costs.first_phase;
   for (const Phase& phase : profiles_[workload][writes].phases)
     exposure += ReachesDrives(writes) * phase.probability * drives_.BusiestShare(index++);
   return exposure;
@@ -250,26 +334,49 @@ double RequestTimes::Destages(size_t workload) const {
              : 0;
 }
 
+double RequestTimes::VarianceBeforeDrives(size_t workload, const RequestTime& time,
+                                          bool writes) const {
+  const ByComponent<Time>& parts = time.parts[writes];
+  // The largest share of a closed workload's requests that this much time for each would hold.
+  const auto held = [&](Component component, bool one_direction, double queues) {
+    double most = 0;
+    for (size_t w = 0; w < workloads_.size(); ++w) {
+      if (!workloads_[w].closed() || (component == Component::kHost && w != workload)) continue;
+      const double rate = rates_[w] * (one_direction ? ShareOf(workloads_[w], writes) : 1) / queues;
+      most = std::max(most, rate * (parts[component].waiting + parts[component].service) /
+                                workloads_[w].outstanding);
+    }
+    return most;
+  };
+  const Controller& controller = array_.controller;
+  const Time& host = parts[Component::kHost];
+  const Time& cores = parts[Component::kController];
+  const Time& link = parts[Component::kLink];
+  return WaitVariance(host.waiting, held(Component::kHost, false, 1), 2 * host.service / 3, 0) +
+         cores.service * cores.service +
+         WaitVariance(cores.waiting, held(Component::kController, false, controller.count),
+                      2 * cores.service / std::sqrt(controller.cores),
+                      cores.service / controller.cores) +
+         WaitVariance(link.waiting, held(Component::kLink, true, controller.count),
+                      2 * link.service / 3, 0) +
+         WaitVariance(parts[Component::kCache].waiting, held(Component::kCache, true, 1), 0,
+                      time.destage / array_.cache.destage_depth / 2);
+}
+
 // The last phase of a request makes its path; everything before it adds to that path's spread.
 void RequestTimes::AddPaths(size_t workload, const RequestTime& time, bool writes, double weight,
                             std::vector<Path>& paths) const {
   const ByComponent<Time>& parts = time.parts[writes];
   const double at_drives = parts[Component::kDrives].service + parts[Component::kDrives].waiting;
   double before = time.Latency(writes) - at_drives;
-  double variance = std::pow(parts[Component::kController].service, 2);
-  for (const Component component :
-       {Component::kHost, Component::kController, Component::kLink, Component::kCache}) {
-    const double spread = std::isinf(population_) ? 1 : 0.3;
-    variance += parts[component].waiting *
-                (spread * parts[component].waiting + 2 * parts[component].service);
-  }
+  double variance = VarianceBeforeDrives(workload, time, writes);
   const double reaches = Destaged(writes) ? 0 : ReachesDrives(writes);
   paths.push_back({weight * (1 - reaches), before, 1, before, variance});
   if (reaches == 0) return;
 
   std::vector<Path> last;
   double modelled = 0;
-  int index = costs_[workload][writes].first_phase;
+  size_t index = costs_[workload][writes].first_phase;
   for (const Phase& phase : profiles_[workload][writes].phases) {
     std::vector<Path> here;
     drives_.AddPaths(index++, here);

@@ -1,4 +1,4 @@
-// The time that each workload's requests take, when the workloads run at given rates.
+// The time that each workload's requests take, when everything runs at given rates.
 
 #ifndef STRIPEWISE_ADVISOR_ARRAY_REQUEST_TIMES_H_
 #define STRIPEWISE_ADVISOR_ARRAY_REQUEST_TIMES_H_
@@ -8,8 +8,12 @@
 
 #include "advisor/array/analysis.h"
 #include "advisor/array/drive_queue.h"
+#include "advisor/array/shared_stage.h"
 
 namespace stripewise::array {
+
+// A rebuild or scrub has at most this many steps at the drives, so long queues slow it down.
+inline constexpr double kMaintenanceSteps = 4;
 
 struct Time {
   double service = 0;
@@ -31,57 +35,69 @@ struct RequestTime {
   }
 };
 
+// Rates have one entry for each workload, and a last one for the steps of a rebuild or scrub.
 class RequestTimes {
  public:
   // Keeps references to all three.
   RequestTimes(const ArrayModel& array, std::span<const Workload> workloads,
                std::span<const RequestProfile> profiles);
 
-  // The largest multiple of `scaled` that each component can serve on top of `fixed`; both have one
-  // rate for each workload. Infinite for a component that `scaled` does not load.
-  ByComponent<double> Capacity(std::span<const double> fixed, std::span<const double> scaled) const;
+  // The steps a second that a rebuild or scrub asks for, if its spare can take them.
+  double WantedSteps() const;
+  // A closed workload's requests that wait for a stripe to fill. They are at no queue.
+  double Gathering(size_t workload) const;
 
-  // The rates must be within capacity.
-  RequestTime Of(size_t workload, std::span<const double> rates);
+  // The largest multiple of `scaled` that each component can serve on top of `fixed`. Infinite for
+  // a component that `scaled` does not load.
+  ByComponent<double> Capacity(std::span<const double> fixed, std::span<const double> scaled);
 
-  // These two describe the last call of Of.
+  // The rates must be within capacity. `as_if_open` has every workload come to the drives at
+  // random. The functions below describe the last call.
+  void Load(std::span<const double> rates, bool as_if_open);
+  RequestTime Of(size_t workload) const;
+  double StepTime() const;
   void AddPaths(size_t workload, const RequestTime& time, bool writes, double weight,
                 std::vector<Path>& paths) const;
   double drive_utilization() const { return drives_.utilization(); }
 
-  // How often a request waits in the busiest queue of a component.
+  // How often a request, or a step, waits in the busiest queue of a component.
   double Exposure(size_t workload, bool writes, Component component) const;
+  double StepExposure() const;
   // The writes that a workload puts in the destage queue for each request.
   double Destages(size_t workload) const;
-  double maintenance_rate() const { return maintenance_rate_; }
 
  private:
   struct Costs {
     double controller = 0;
     double link = 0;
-    int first_phase = 0;
+    size_t first_phase = 0;
   };
 
-  double Positioned(size_t workload, const Phase& phase, double gathered) const;
-  void AddMaintenance();
+  DriveMix MakeMix();
   double ReachesDrives(bool writes) const { return writes ? 1 : 1 - array_.cache.read_hit_ratio; }
   bool Destaged(bool writes) const { return writes && array_.cache.write_back; }
   double HostTime(const Workload& workload) const;
-  std::vector<double> PhaseRates(std::span<const double> rates, bool with_maintenance) const;
-  void SetPhaseRates(size_t workload, bool writes, double rate,
-                     std::vector<double>& phase_rates) const;
+  double SpareTime() const;
+  void SetPhaseRates(std::span<const double> rates, std::vector<double>& phase_rates) const;
+  double Work(std::span<const double> rates, bool writes, double Costs::* cost) const;
+  double JobUtilization(size_t workload) const;
+  void PlaceCrowd(size_t c);
+  double VarianceBeforeDrives(size_t workload, const RequestTime& time, bool writes) const;
 
   const ArrayModel& array_;
   std::span<const Workload> workloads_;
   std::span<const RequestProfile> profiles_;
-  DriveQueues drives_;
+  DirectionProfile maintenance_;
   std::vector<ByDirection<Costs>> costs_;
-  std::vector<double> maintenance_phase_rates_;
-  double maintenance_rate_ = 0;
-  double maintenance_controller_work_ = 0;
-  double population_ = 0;
+  // The workloads, then destaging and maintenance if the array has them.
+  std::vector<Crowd> crowds_;
+  std::vector<Crowd> crowds_at_drives_;
+  DriveQueues drives_;
+  SharedStage cores_;
+  ByDirection<SharedStage> links_;
+  std::vector<double> rates_;
   std::vector<double> phase_rates_;
-  std::vector<double> seen_phase_rates_;
+  std::vector<double> fixed_phase_rates_;
 };
 
 }  // namespace stripewise::array

@@ -1,27 +1,118 @@
 #include "advisor/array/shared_stage.h"
 
-#include <algorithm>
-#include <cmath>
-
 namespace stripewise::array {
+namespace {
 
-// Sakasegawa's approximation of Erlang's formula, less what a small population cannot fill.
+constexpr double kLeastIdle = 1e-13;
+
+// The chance that all of `servers` are busy, over the chance that one is: Sakasegawa's
+// approximation of Erlang's formula, less what `others` requests cannot fill.
 double AllBusyFactor(double servers, double utilization, double others) {
   if (servers <= 1) return 1;
   if (others <= servers - 1) return 0;
-  return std::pow(utilization, std::sqrt(2 * (servers + 1)) - 2) * (1 - (servers - 1) / others);
+  return std::pow(std::clamp(utilization, 0.0, 1.0), std::sqrt(2 * (servers + 1)) - 2) *
+         (1 - (servers - 1) / others);
 }
 
-double StageWait(const queueing::CentreLoad& seen, double servers, double others,
-                 double arrival_squared_cv) {
-  if (seen.first <= 0) return 0;
-  const double utilization = seen.first / servers;
-  if (utilization >= 1) return HUGE_VAL;
-  const double in_service =
-      (seen.second + (arrival_squared_cv - 1) * seen.first * seen.first / seen.rate) /
-      (2 * servers * servers);
-  return std::max(in_service, 0.0) * AllBusyFactor(servers, utilization, others) /
-         (1 - utilization);
+}  // namespace
+
+double SharedStage::work() const {
+  double work = 0;
+  for (const Visitors& visitors : classes_) work += visitors.load.first;
+  return work;
+}
+
+double SharedStage::Held() const {
+  const double total = work();
+  double held = 0;
+  for (const Visitors& visitors : classes_) {
+    const double present = visitors.load.first + visitors.load.rate * visitors.wait;
+    if (present > 0)
+      held += visitors.load.first / total * std::min(present / visitors.population, 1.0);
+  }
+  return held;
+}
+
+queueing::CentreLoad SharedStage::Seen(size_t by) const {
+  queueing::CentreLoad seen;
+  for (size_t of = 0; of < classes_.size(); ++of) seen.Add(Seen(by, of), 1);
+  return seen;
+}
+
+// How often one member comes to any of the stages that an I/O of the other class holds.
+double SharedStage::Visits(size_t by, size_t of) const {
+  const Visitors& own = classes_[by];
+  const double places = std::min(stages_, own.width + classes_[of].width - 1) / own.width;
+  return own.load.rate * own.queueing / own.population * places;
+}
+
+// The work in service, or queued in bursts, that an arrival finds.
+double SharedStage::Backlog(size_t by, size_t of) const {
+  const Visitors& other = classes_[of];
+  const queueing::CentreLoad& load = other.load;
+  if (load.first <= 0) return 0;
+  const double backlog = load.second / 2 + other.burst_backlog;
+  if (by == of) {
+    const double regular = other.regularity * load.first * load.first / load.rate / 2;
+    return (1 - other.unseen) * std::max(backlog - regular, 0.0);
+  }
+  // A closed class's member that waits out a long I/O is not there to meet it again, so it finds
+  // less of it than a Poisson arrival would.
+  return backlog / (1 + backlog * Visits(by, of) / load.first);
+}
+
+// Nor can it find more of the others' work than came since its last visit.
+void SharedStage::LimitToFreshWork(size_t by, double servers, double pooled) {
+  Visitors& own = classes_[by];
+  if (Visits(by, by) <= 0) return;
+  double fresh = Backlog(by, by) / (servers * servers * pooled);
+  for (size_t of = 0; of < classes_.size(); ++of) {
+    if (of != by) fresh += classes_[of].load.first / servers / Visits(by, of);
+  }
+  const double idle = 1 - (1 - own.unseen) * own.load.first / servers;
+  own.wait = std::min(own.wait, fresh / std::max(idle, kLeastIdle));
+}
+
+// Each class waits for what it finds in service, and for the work queued less its own unseen part.
+// That is linear in the waits, and they are tied only by the total queued.
+double SharedStage::FindWaits(double servers, double pooled) {
+  const double utilization = work() / servers;
+  double members = 0;
+  for (const Visitors& visitors : classes_)
+    members += visitors.load.first > 0 ? visitors.population : 0;
+
+  double queued = 0;
+  double idle = 1;
+  for (size_t by = 0; by < classes_.size(); ++by) {
+    Visitors& own = classes_[by];
+    const double share = own.load.first / servers;
+    double backlog = 0;
+    for (size_t of = 0; of < classes_.size(); ++of) backlog += Backlog(by, of);
+    own.wait = backlog / (servers * servers * pooled) *
+               AllBusyFactor(servers * pooled, utilization - own.unseen * share,
+                             share > 0 ? members - 1 : members);
+    const double weight = share / (1 + own.unseen * share);
+    queued += weight * own.wait;
+    idle -= weight;
+  }
+  idle = std::max(idle, kLeastIdle);
+  for (size_t by = 0; by < classes_.size(); ++by) {
+    Visitors& own = classes_[by];
+    own.wait = (own.wait + queued / idle) / (1 + own.unseen * own.load.first / servers);
+    if (classes_.size() > 1) LimitToFreshWork(by, servers, pooled);
+  }
+  return idle;
+}
+
+queueing::CentreLoad SharedStage::Seen(size_t by, size_t of) const {
+  const Visitors& other = classes_[of];
+  const queueing::CentreLoad& load = other.load;
+  if (load.second <= 0) return {};
+  const double share = by == of ? 1 - other.unseen : 1;
+  const double second = 2 * Backlog(by, of);
+  const double lumpiness = 1 + 2 * other.burst_backlog / load.second;
+  return {share * load.rate, share * load.first, second,
+          load.third * lumpiness * second / load.second};
 }
 
 }  // namespace stripewise::array

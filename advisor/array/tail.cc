@@ -11,6 +11,13 @@
 
 namespace stripewise::array {
 
+// A closed queue's squared coefficient of variation is (1 - held) / (1 + held). Squaring that makes
+// up for the gamma's endless tail, where the queue has an end.
+double WaitVariance(double wait, double held, double rest, double turn) {
+  const double loose = std::max(1 - held, 0.0) / (1 + held);
+  return wait * (loose * loose * wait + std::lerp(turn, rest, std::sqrt(loose)));
+}
+
 double Percentile99(std::span<const Path> paths) {
   struct Shape {
     const Path* path;

@@ -16,6 +16,12 @@ struct Path {
   double each_variance = 0;
 };
 
+// The variance of a wait. `held` is the share of the closed requests that are in that queue, and
+// `rest` twice the mean remainder of what an arrival finds in service. With none held it is
+// Pollaczek and Khinchine's; with all, the queue's length is fixed and only `turn`, the variance of
+// a service over its mean, is left.
+double WaitVariance(double wait, double held, double rest, double turn);
+
 // Zero if there are no paths.
 double Percentile99(std::span<const Path> paths);
 

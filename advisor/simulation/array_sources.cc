@@ -13,9 +13,18 @@ constexpr double kMostBytes = 0x1p61;
 constexpr double kMostOutstanding = 1e9;
 constexpr int kMostJobs = 100'000;
 
+// The drives' worth of such requests that the array holds. A RAID-Z record of a few sectors has as
+// much parity as a long one, so fewer of them fit.
+double DrivesOfData(const array::Layout& layout, double request_bytes) {
+  if (!array::IsRaidz(layout.level)) return array::DataDrives(layout);
+  const double columns = std::clamp<double>(std::ceil(request_bytes / array::kSmallIoBytes), 1,
+                                            array::DataUnits(layout));
+  return layout.drives * columns / (columns + array::ParityUnits(layout));
+}
+
 Source MakeSource(const array::ArrayModel& array, const array::Workload& workload) {
-  const double capacity =
-      std::min(array::DataDrives(array.layout) * array.drive.capacity, kMostBytes);
+  const double capacity = std::min(
+      DrivesOfData(array.layout, workload.request_bytes) * array.drive.capacity, kMostBytes);
   const double span = workload.span > 0 ? std::min(workload.span, capacity) : capacity;
   Source source{.workload = workload};
   source.bytes = std::llround(std::clamp(workload.request_bytes, 1.0, kMostBytes));
@@ -37,18 +46,32 @@ bool Gathers(const array::ArrayModel& array, const Source& source, int job,
   return array.cache.write_back || depth >= (stripe_bytes + source.bytes - 1) / source.bytes;
 }
 
-// The streams start evenly spread over the span.
-void AddStreams(const array::ArrayModel& array, const Source& source, std::int64_t stripe_bytes,
-                double shift, Sources& all) {
-  for (int job = 0; job < source.jobs; ++job) {
-    for (const bool writes : {false, true}) {
-      const double start = (job + (writes ? 0.5 : 0) + shift / 2) / source.jobs;
-      const Cursor cursor(static_cast<std::int64_t>(start * static_cast<double>(source.blocks)),
-                          source.blocks);
-      const bool gathers =
-          writes && source.workload.read_fraction < 1 && Gathers(array, source, job, stripe_bytes);
-      all.streams.push_back({cursor, cursor, gathers});
-      if (gathers) all.longest_gather = std::max(all.longest_gather, stripe_bytes / source.bytes);
+bool Uses(const Source& source, bool writes) {
+  return writes ? source.workload.read_fraction < 1 : source.workload.read_fraction > 0;
+}
+
+// The streams start where as many random points would fall on average, so that the seeks between
+// them do not depend on the seed.
+void AddStreams(const array::ArrayModel& array, std::int64_t stripe_bytes, Sources& all) {
+  double gaps = 1;
+  for (const Source& source : all.sources) {
+    for (const bool writes : {false, true})
+      gaps += source.workload.sequential && Uses(source, writes) ? source.jobs : 0;
+  }
+  double place = 0;
+  for (Source& source : all.sources) {
+    source.first_stream = static_cast<int>(all.streams.size());
+    for (int job = 0; source.workload.sequential && job < source.jobs; ++job) {
+      for (const bool writes : {false, true}) {
+        if (Uses(source, writes)) ++place;
+        const Cursor cursor(
+            static_cast<std::int64_t>(place / gaps * static_cast<double>(source.blocks)),
+            source.blocks);
+        const bool gathers =
+            writes && Uses(source, writes) && Gathers(array, source, job, stripe_bytes);
+        all.streams.push_back({cursor, cursor, gathers});
+        if (gathers) all.longest_gather = std::max(all.longest_gather, stripe_bytes / source.bytes);
+      }
     }
   }
 }
@@ -61,17 +84,14 @@ Sources MakeSources(const array::ArrayModel& array, std::span<const array::Workl
   for (const array::Workload& workload : workloads) {
     Source source = MakeSource(array, workload);
     source.first_job = all.jobs;
-    source.first_stream = static_cast<int>(all.streams.size());
     all.jobs += source.jobs;
     all.outstanding += source.outstanding;
-    all.widest_span = std::max(all.widest_span, static_cast<double>(source.blocks * source.bytes));
-    if (workload.sequential) {
-      const double shift =
-          (static_cast<double>(all.sources.size()) + 0.5) / static_cast<double>(workloads.size());
-      AddStreams(array, source, stripe_bytes, shift, all);
-    }
+    all.drive_span =
+        std::max(all.drive_span, static_cast<double>(source.blocks * source.bytes) /
+                                     DrivesOfData(array.layout, workload.request_bytes));
     all.sources.push_back(source);
   }
+  AddStreams(array, stripe_bytes, all);
   return all;
 }
 

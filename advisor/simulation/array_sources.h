@@ -57,7 +57,7 @@ struct Sources {
   std::vector<Stream> streams;
   int jobs = 0;
   std::int64_t outstanding = 0;
-  double widest_span = 0;
+  double drive_span = 0;  // The bytes of each drive that are in use.
   // The most requests that go to the drives as one write.
   std::int64_t longest_gather = 1;
 };

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "advisor/array/layout.h"
-
 namespace stripewise::simulation {
 namespace {
 
@@ -30,7 +28,7 @@ ArraySystem::ArraySystem(const array::ArrayModel& array, const array::StripeMap&
       links_(array.controller.count, {Servers(), Servers()}),
       gatherers_(load_.streams.size()),
       cache_(array.cache, setup.most_backlog),
-      drives_(array, map, load_.widest_span / array::DataDrives(array.layout), events_, random_) {
+      drives_(array, map, load_.drive_span, events_, random_) {
   for (int i = 0; i < setup.saturating; ++i) Think(AddOpenRequest(DrawOpenSource()));
   for (int s = 0; !saturating_ && s < std::ssize(load_.sources); ++s) {
     const Source& source = load_.sources[s];

@@ -1,0 +1,138 @@
+// The service times and waits at one of a set of like drives.
+
+#ifndef STRIPEWISE_ADVISOR_ARRAY_DRIVE_LANE_H_
+#define STRIPEWISE_ADVISOR_ARRAY_DRIVE_LANE_H_
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "advisor/array/array_model.h"
+#include "advisor/array/drive.h"
+#include "advisor/array/request_profile.h"
+#include "advisor/array/shared_stage.h"
+#include "advisor/array/stream.h"
+
+namespace stripewise::array {
+
+struct DrivePhase {
+  const Phase* phase;
+  size_t owner;  // Its class.
+  // For each request of its class. It weighs the phases before their rates are known.
+  double frequency;
+  Streams streams;
+  // Whether it is a rebuild's or scrub's, which come at a steady pace.
+  bool paced = false;
+  // Whether it is a read that its request will write back.
+  bool before_write = false;
+};
+
+// Everything that an array's drives serve.
+struct DriveMix {
+  const ArrayModel* array;
+  size_t classes;
+  std::vector<DrivePhase> phases{};
+  ByDirection<PositioningCurve> positioning{};
+  int working = 0;  // Drives.
+};
+
+// Sums over the places where a class's members are, for Crowd::congestion.
+struct Presence {
+  double members = 0;
+  double congestion = 0;
+
+  void Add(double in_service, double congestion_there) {
+    members += in_service * congestion_there;
+    congestion += in_service * congestion_there * congestion_there;
+  }
+};
+
+// How fast one drive is.
+struct Member {
+  double speed = 1;
+  // In a mirror, as shares of the copies' mean speed: how far it is above that, and how far the
+  // slowest copy is below.
+  double lead = 0;
+  double worst_lag = 0;
+
+  auto operator<=>(const Member&) const = default;
+};
+
+class DriveLane {
+ public:
+  // One phase at one drive.
+  struct Visit {
+    // For one of the phase, before and after a mirror shifts its reads to the faster copies.
+    double even_ios = 0;
+    double ios = 0;
+    double rate = 0;
+    double ceiling = 0;
+    Runs runs{};
+    // In a channel, over all its I/Os.
+    double service = 0;
+    double variance = 0;
+    // For its own stream's I/Os.
+    double channel_burst = 0;
+    double ceiling_burst = 0;
+    double lap = 0;
+  };
+
+  // `ios` has one entry for each phase of the mix, which must outlive the lane.
+  DriveLane(const DriveMix& mix, int count, const Member& member, std::span<const double> ios);
+
+  // Leaves the service times as they are with a full queue. If `saturated`, only the rates'
+  // proportions matter.
+  void SetRates(std::span<const double> phase_rates, bool saturated);
+  // The busy share of its channels and of its ceiling at other rates, with these service times.
+  std::array<double, 2> Demand(std::span<const double> phase_rates) const;
+  void AddPresence(size_t owner, const Crowd& crowd, Presence& presence) const;
+  void FindWaits(std::span<const Crowd> crowds);
+
+  // Whether its work for a phase depends on the rates of the others.
+  bool depends_on_mix() const { return has_runs_ || member_.lead != 0; }
+  int count() const { return count_; }
+  const Visit& visit(size_t phase) const { return visits_[phase]; }
+  const SharedStage& channel() const { return channel_; }
+  const SharedStage& ceiling() const { return ceiling_; }
+  double utilization() const { return std::max(channel_.work(), ceiling_.work()); }
+  // The I/Os that a disk chooses from.
+  double choices() const { return choices_; }
+
+ private:
+  struct StreamLoad {
+    double rate;
+    double service;
+  };
+
+  void ShiftReads(std::span<const double> phase_rates, bool saturated);
+  double FullQueue(const Mechanics& mechanics) const;
+  void SetRuns();
+  void SetServices(double waiting, double undisturbed);
+  void Describe(SharedStage& stage, std::span<const Crowd> crowds, double utilization,
+                double channels) const;
+  double LoadChannel();
+  StreamLoad LoadOf(const Streams& streams, double Visit::* time) const;
+  double WaitingInChannel() const;
+  double Undisturbed();
+  void FindDiskWaits(const Mechanics& mechanics);
+  void LoadCeiling();
+
+  const DriveMix* mix_;
+  int count_;
+  Member member_;
+  std::vector<Visit> visits_;
+  bool has_runs_ = false;
+  bool has_ceiling_ = false;
+  double rate_ = 0;
+  double copies_ = 1;  // That its mean I/O could choose from.
+  double entries_per_io_ = 1;
+  double waiting_ = 0;  // At a disk.
+  double choices_ = 1;
+  std::array<double, 2> least_demand_{};
+  SharedStage channel_;
+  SharedStage ceiling_;
+};
+
+}  // namespace stripewise::array
+
+#endif  // STRIPEWISE_ADVISOR_ARRAY_DRIVE_LANE_H_
