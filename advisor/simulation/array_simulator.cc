@@ -54,6 +54,7 @@ class Experiment {
     performance = Measure(SaturatingRequests(array_));
     if (!performance.ok()) return performance;
     performance->overloaded = true;
+    LimitToOffered(*performance);
     const auto never_ends = [](array::Flow& flow) {
       flow.latency = flow.p99 = std::numeric_limits<double>::infinity();
     };
@@ -69,6 +70,21 @@ class Experiment {
   }
 
  private:
+  // If it was a closed workload that left too little room, there is more than enough once it stops.
+  void LimitToOffered(array::Performance& performance) const {
+    double offered = 0;
+    for (const Source& source : sources_.sources)
+      offered += source.workload.closed() ? 0 : source.workload.iops;
+    const double share = std::min(offered / performance.all.iops, 1.0);
+    const auto slow = [&](array::Flow& flow) {
+      flow.iops *= share;
+      flow.bytes_per_second *= share;
+    };
+    slow(performance.all);
+    for (const bool writes : {false, true}) slow(performance.by_direction[writes]);
+    for (array::Flow& flow : performance.by_workload) slow(flow);
+  }
+
   // An overloaded result says nothing more.
   absl::StatusOr<array::Performance> Measure(int saturating) {
     const std::int64_t circulating = saturating > 0 ? saturating : sources_.outstanding;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "advisor/array/layout.h"
 #include "advisor/simulation/array_events.h"
@@ -64,11 +65,12 @@ void AddStreams(const array::ArrayModel& array, std::int64_t stripe_bytes, Sourc
     for (int job = 0; source.workload.sequential && job < source.jobs; ++job) {
       for (const bool writes : {false, true}) {
         if (Uses(source, writes)) ++place;
-        const Cursor cursor(
-            static_cast<std::int64_t>(place / gaps * static_cast<double>(source.blocks)),
-            source.blocks);
         const bool gathers =
             writes && Uses(source, writes) && Gathers(array, source, job, stripe_bytes);
+        auto start = static_cast<std::int64_t>(place / gaps * static_cast<double>(source.blocks));
+        // A partial first stripe would be read first, and fall out of order for good.
+        if (gathers) start -= start % (stripe_bytes / std::gcd(stripe_bytes, source.bytes));
+        const Cursor cursor(start, source.blocks);
         all.streams.push_back({cursor, cursor, gathers});
         if (gathers) all.longest_gather = std::max(all.longest_gather, stripe_bytes / source.bytes);
       }
