@@ -80,8 +80,9 @@ struct Drive {
   double capacity = 1e12;
 };
 
-// A request takes one turn at the cores, for an exponential time whose mean is the sum of its
-// costs, and then a constant turn at the link of its direction.
+// A request takes one turn at a core, each of which has its own queue and gets requests at random,
+// for an exponential time whose mean is the sum of its costs. It then takes a constant turn at the
+// link of its direction.
 struct Controller {
   int count = 1;  // Each has its own cores and links, and gets requests at random.
   double cores = 1;

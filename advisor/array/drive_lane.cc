@@ -270,7 +270,7 @@ double DriveLane::LoadChannel() {
     visitors.burst_backlog += channel_rate * visit.service * (visit.channel_burst + visit.lap);
   }
   // Choosing the shortest of several queues is nearly as good as sharing one.
-  return channel_.FindWaits(1, 1 + (copies_ - 1) / drive.channels);
+  return channel_.FindWaits(1 + (copies_ - 1) / drive.channels);
 }
 
 double DriveLane::WaitingInChannel() const {
@@ -331,7 +331,7 @@ void DriveLane::LoadCeiling() {
     if (std::isfinite(visitors.population))
       visitors.regularity = std::max(visitors.regularity, visitors.width / mix_->working / 2);
   }
-  ceiling_.FindWaits(1, copies_);
+  ceiling_.FindWaits(copies_);
 }
 
 void DriveLane::FindWaits(std::span<const Crowd> crowds) {

@@ -69,8 +69,9 @@ RequestTimes::RequestTimes(const ArrayModel& array, std::span<const Workload> wo
       maintenance_(MaintenanceProfile(array)),
       costs_(workloads.size()),
       drives_(MakeMix()),
-      cores_(workloads.size(), array.controller.count),
-      links_{cores_, cores_},
+      cores_(workloads.size(), array.controller.count * array.controller.cores),
+      links_{SharedStage(workloads.size(), array.controller.count),
+             SharedStage(workloads.size(), array.controller.count)},
       phase_rates_(drives_.size()),
       fixed_phase_rates_(drives_.size()) {}
 
@@ -223,12 +224,10 @@ void RequestTimes::PlaceCrowd(size_t c) {
   const Controller& controller = array_.controller;
   const Workload& workload = workloads_[c];
   Crowd requests{std::max(workload.outstanding - Gathering(c), 1.0)};
-  // Several cores are more like a delay than a queue, until they are all busy.
-  const double core_utilization = std::min(cores_.work() / controller.cores, 1.0);
-  const double queueing = std::pow(core_utilization, controller.cores - 1) / controller.cores;
-  const double in_cores = cores_[c].load.first * controller.count;
-  presence.Add(rates_[c] * (workload.think + HostTime(workload)) + in_cores * (1 - queueing), 1);
-  presence.Add(in_cores * queueing, requests.Congestion(core_utilization));
+  const double core_utilization = std::min(cores_.work(), 1.0);
+  presence.Add(rates_[c] * (workload.think + HostTime(workload)), 1);
+  presence.Add(cores_[c].load.first * controller.count * controller.cores,
+               requests.Congestion(core_utilization));
   for (const bool writes : {false, true})
     presence.Add(links_[writes][c].load.first * controller.count,
                  requests.Congestion(links_[writes].work()));
@@ -251,7 +250,7 @@ void RequestTimes::Load(std::span<const double> rates, bool as_if_open) {
     cores_[w] = {};
     for (const bool writes : {false, true}) {
       const double rate = rates[w] * ShareOf(workloads_[w], writes) / controller.count;
-      cores_[w].load.Add(rate, costs_[w][writes].controller, 1);
+      cores_[w].load.Add(rate / controller.cores, costs_[w][writes].controller, 1);
       links_[writes][w] = {};
       links_[writes][w].load.Add(rate, costs_[w][writes].link, 0);
     }
@@ -259,8 +258,8 @@ void RequestTimes::Load(std::span<const double> rates, bool as_if_open) {
   for (size_t c = 0; c < crowds_.size(); ++c) {
     if (std::isfinite(crowds_[c].population)) PlaceCrowd(c);
   }
-  cores_.FindWaits(controller.cores);
-  for (const bool writes : {false, true}) links_[writes].FindWaits(1);
+  cores_.FindWaits();
+  for (const bool writes : {false, true}) links_[writes].FindWaits();
   crowds_at_drives_ = crowds_;
   if (as_if_open) std::fill_n(crowds_at_drives_.begin(), workloads_.size(), Crowd{});
   drives_.FindWaits(crowds_at_drives_);
@@ -354,9 +353,9 @@ double RequestTimes::VarianceBeforeDrives(size_t workload, const RequestTime& ti
   const Time& link = parts[Component::kLink];
   return WaitVariance(host.waiting, held(Component::kHost, false, 1), 2 * host.service / 3, 0) +
          cores.service * cores.service +
-         WaitVariance(cores.waiting, held(Component::kController, false, controller.count),
-                      2 * cores.service / std::sqrt(controller.cores),
-                      cores.service / controller.cores) +
+         WaitVariance(cores.waiting,
+                      held(Component::kController, false, controller.count * controller.cores),
+                      2 * cores.service, cores.service) +
          WaitVariance(link.waiting, held(Component::kLink, true, controller.count),
                       2 * link.service / 3, 0) +
          WaitVariance(parts[Component::kCache].waiting, held(Component::kCache, true, 1), 0,

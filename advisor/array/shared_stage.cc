@@ -62,21 +62,21 @@ double SharedStage::Backlog(size_t by, size_t of) const {
 }
 
 // Nor can it find more of the others' work than came since its last visit.
-void SharedStage::LimitToFreshWork(size_t by, double servers, double pooled) {
+void SharedStage::LimitToFreshWork(size_t by, double pooled) {
   Visitors& own = classes_[by];
   if (Visits(by, by) <= 0) return;
-  double fresh = Backlog(by, by) / (servers * servers * pooled);
+  double fresh = Backlog(by, by) / pooled;
   for (size_t of = 0; of < classes_.size(); ++of) {
-    if (of != by) fresh += classes_[of].load.first / servers / Visits(by, of);
+    if (of != by) fresh += classes_[of].load.first / Visits(by, of);
   }
-  const double idle = 1 - (1 - own.unseen) * own.load.first / servers;
+  const double idle = 1 - (1 - own.unseen) * own.load.first;
   own.wait = std::min(own.wait, fresh / std::max(idle, kLeastIdle));
 }
 
 // Each class waits for what it finds in service, and for the work queued less its own unseen part.
 // That is linear in the waits, and they are tied only by the total queued.
-double SharedStage::FindWaits(double servers, double pooled) {
-  const double utilization = work() / servers;
+double SharedStage::FindWaits(double pooled) {
+  const double utilization = work();
   double members = 0;
   for (const Visitors& visitors : classes_)
     members += visitors.load.first > 0 ? visitors.population : 0;
@@ -85,12 +85,12 @@ double SharedStage::FindWaits(double servers, double pooled) {
   double idle = 1;
   for (size_t by = 0; by < classes_.size(); ++by) {
     Visitors& own = classes_[by];
-    const double share = own.load.first / servers;
+    const double share = own.load.first;
     double backlog = 0;
     for (size_t of = 0; of < classes_.size(); ++of) backlog += Backlog(by, of);
-    own.wait = backlog / (servers * servers * pooled) *
-               AllBusyFactor(servers * pooled, utilization - own.unseen * share,
-                             share > 0 ? members - 1 : members);
+    own.wait =
+        backlog / pooled *
+        AllBusyFactor(pooled, utilization - own.unseen * share, share > 0 ? members - 1 : members);
     const double weight = share / (1 + own.unseen * share);
     queued += weight * own.wait;
     idle -= weight;
@@ -98,8 +98,8 @@ double SharedStage::FindWaits(double servers, double pooled) {
   idle = std::max(idle, kLeastIdle);
   for (size_t by = 0; by < classes_.size(); ++by) {
     Visitors& own = classes_[by];
-    own.wait = (own.wait + queued / idle) / (1 + own.unseen * own.load.first / servers);
-    if (classes_.size() > 1) LimitToFreshWork(by, servers, pooled);
+    own.wait = (own.wait + queued / idle) / (1 + own.unseen * own.load.first);
+    if (classes_.size() > 1) LimitToFreshWork(by, pooled);
   }
   return idle;
 }

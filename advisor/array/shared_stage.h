@@ -57,8 +57,8 @@ class SharedStage {
 
   // Multiclass mean value analysis, with each class's residual service time in place of its mean.
   // `pooled` is the number of like stages that an arrival chooses the shortest from.
-  // Returns the share of the servers that is idle in the classes' eyes; waits grow as its inverse.
-  double FindWaits(double servers, double pooled = 1);
+  // Returns the share of the server that is idle in the classes' eyes; waits grow as its inverse.
+  double FindWaits(double pooled = 1);
 
   // Of one class, what a member of another finds, scaled by how often it does.
   queueing::CentreLoad Seen(size_t by, size_t of) const;
@@ -70,7 +70,7 @@ class SharedStage {
  private:
   double Visits(size_t by, size_t of) const;
   double Backlog(size_t by, size_t of) const;
-  void LimitToFreshWork(size_t by, double servers, double pooled);
+  void LimitToFreshWork(size_t by, double pooled);
 
   std::vector<Visitors> classes_;
   double stages_;

@@ -35,29 +35,20 @@ inline int WholeCount(double count, double most) {
   return static_cast<int>(std::lround(std::clamp(count, 1.0, most)));
 }
 
-// Like servers with one queue. A turn's end is known on arrival, so it costs one event.
-class Servers {
+// A first-come-first-served server. A turn's end is known on arrival, so it costs one event.
+class Server {
  public:
-  explicit Servers(int count = 1) : free_at_(count) {}
-
   // Returns when the turn ends.
   double Take(double now, double work) {
-    std::ranges::pop_heap(free_at_, std::greater());
-    const double end = free_at_.back() = std::max(free_at_.back(), now) + work;
-    std::ranges::push_heap(free_at_, std::greater());
     work_ += work;
-    return end;
+    return free_at_ = std::max(free_at_, now) + work;
   }
 
-  // Of the mean server, from the start until `now`.
-  double BusyTime(double now) const {
-    double done = work_;
-    for (const double free_at : free_at_) done -= std::max(free_at - now, 0.0);
-    return done / static_cast<double>(free_at_.size());
-  }
+  // From the start until `now`.
+  double BusyTime(double now) const { return work_ - std::max(free_at_ - now, 0.0); }
 
  private:
-  std::vector<double> free_at_;
+  double free_at_ = 0;
   double work_ = 0;
 };
 

@@ -24,8 +24,9 @@ ArraySystem::ArraySystem(const array::ArrayModel& array, const array::StripeMap&
       saturating_(setup.saturating > 0),
       random_(setup.seed),
       jobs_(load_.jobs),
-      cores_(array.controller.count, Servers(WholeCount(array.controller.cores, kMostCores))),
-      links_(array.controller.count, {Servers(), Servers()}),
+      cores_(static_cast<size_t>(array.controller.count) *
+             WholeCount(array.controller.cores, kMostCores)),
+      links_(array.controller.count, {Server(), Server()}),
       gatherers_(load_.streams.size()),
       cache_(array.cache, setup.most_backlog),
       drives_(array, map, load_.drive_span, events_, random_) {
@@ -123,7 +124,9 @@ void ArraySystem::Issue(int id) {
 
 void ArraySystem::EnterCores(int id) {
   const double work = CoreTime(requests_[id]) * random_.Exponential();
-  if (!TakeTurn(id, Component::kController, cores_[requests_[id].controller], work,
+  const int each = static_cast<int>(cores_.size()) / array_.controller.count;
+  if (!TakeTurn(id, Component::kController,
+                cores_[requests_[id].controller * each + random_.Below(each)], work,
                 ArrayEvent::kCoreEnd))
     EnterLink(id);
 }
@@ -180,11 +183,11 @@ void ArraySystem::EnterArray(int id) {
                 source.workload.sequential ? source.StreamOf(request.job, false) : kNoStream);
 }
 
-bool ArraySystem::TakeTurn(int id, Component component, Servers& servers, double work,
+bool ArraySystem::TakeTurn(int id, Component component, Server& server, double work,
                            ArrayEvent end) {
   if (work <= 0) return false;
   requests_[id].times.service[component] = work;
-  events_.Schedule(servers.Take(now(), work), end, id);
+  events_.Schedule(server.Take(now(), work), end, id);
   return true;
 }
 
@@ -262,9 +265,9 @@ void ArraySystem::Complete(int id) {
 Reading ArraySystem::Read() const {
   Reading reading{.time = now(), .maintained_bytes = drives_.maintained_bytes()};
   array::ByComponent<std::vector<double>>& busy = reading.busy_times;
-  for (const Servers& job : jobs_) busy[Component::kHost].push_back(job.BusyTime(now()));
-  for (const Servers& cores : cores_) busy[Component::kController].push_back(cores.BusyTime(now()));
-  for (const array::ByDirection<Servers>& link : links_) {
+  for (const Server& job : jobs_) busy[Component::kHost].push_back(job.BusyTime(now()));
+  for (const Server& cores : cores_) busy[Component::kController].push_back(cores.BusyTime(now()));
+  for (const array::ByDirection<Server>& link : links_) {
     busy[Component::kLink].push_back(link.read.BusyTime(now()));
     busy[Component::kLink].push_back(link.write.BusyTime(now()));
   }

@@ -73,7 +73,7 @@ class ArraySystem {
   void EnterLink(int id);
   void EnterArray(int id);
   // Returns false, and takes no turn, if there is no work.
-  bool TakeTurn(int id, array::Component component, Servers& servers, double work, ArrayEvent end);
+  bool TakeTurn(int id, array::Component component, Server& server, double work, ArrayEvent end);
   void Leave(int id, array::Component component);
 
   Transfer TakeAddresses(int id);
@@ -92,10 +92,10 @@ class ArraySystem {
   ArrayEvents events_;
   Random random_;
 
-  std::vector<Servers> jobs_;
-  std::vector<Servers> cores_;                      // By controller.
-  std::vector<array::ByDirection<Servers>> links_;  // By controller.
-  std::vector<StripeGatherer> gatherers_;           // By stream.
+  std::vector<Server> jobs_;
+  std::vector<Server> cores_;                      // By controller.
+  std::vector<array::ByDirection<Server>> links_;  // By controller.
+  std::vector<StripeGatherer> gatherers_;          // By stream.
   WriteBackCache cache_;
   std::deque<int> waiting_for_room_;
   ArrayDrives drives_;

@@ -62,7 +62,7 @@ bool SimulatedDrive::Continues(const array::DriveIo& place, int stream) const {
 
 double SimulatedDrive::ChannelTime() const {
   double time = 0;
-  for (const Servers& channel : channels_) time += channel.BusyTime(context_->events.now());
+  for (const Server& channel : channels_) time += channel.BusyTime(context_->events.now());
   return time / static_cast<double>(channels_.size());
 }
 

@@ -74,8 +74,8 @@ class SimulatedDrive {
   array::ByDirection<TimeSampler> access_;
   std::uint64_t seed_;
   int queued_ = 0;
-  std::vector<Servers> channels_;
-  Servers ceiling_;
+  std::vector<Server> channels_;
+  Server ceiling_;
 
   // For a disk.
   std::optional<Head> head_;

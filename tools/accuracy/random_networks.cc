@@ -32,7 +32,7 @@ double RandomCv(Random& random) { return random.Chance(0.15) ? 1 : LogBetween(0.
 Visit RandomVisit(const Network& network, int station, double demand, Random& random) {
   const int width = network.stations[station].width;
   Visit visit{.station = station,
-              .ratio = random.Chance(width > 1 ? 0.5 : 0.9) ? 1 : Between(0.3, 1, random),
+              .ratio = random.Chance(width > 1 ? 0.5 : 0.9) ? 1 : Between(0.2, 0.95, random),
               .service = 1,
               .cv = RandomCv(random)};
   const double draw = random.Uniform();

@@ -18,7 +18,7 @@ struct EstimateConstants {
   // How a limited population evens out the centres' queues.
   std::array<double, 40> closure{};
   // How a few jobs with regular service fall into step, and so avoid each other.
-  std::array<double, 24> rhythm{};
+  std::array<double, 36> rhythm{};
   // The 99th percentile.
   std::array<double, 11> tail{};
 };

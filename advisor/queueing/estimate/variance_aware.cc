@@ -128,13 +128,19 @@ class Estimator {
     const auto queueing_time = [](const Stop& stop) {
       return stop.traffic.centre.first > 0 ? stop.estimate.unloaded() : 0;
     };
+    // A visit that only some cycles make breaks the rhythm, however regular its service.
+    const auto skipped_time = [&](const Stop& stop) {
+      return queueing_time(stop) * std::max(1 - stop.traffic.whole.rate, 0.0);
+    };
     double cycle = network_.classes[job_class].think;
     double queueing = 0;
     double irregular = 0;
+    double skipped = 0;
     for (const Stop& stop : StopsOf(job_class)) {
       cycle += stop.estimate.unloaded();
       queueing += queueing_time(stop);
       irregular += queueing_time(stop) * irregularity(stop);
+      skipped += skipped_time(stop);
     }
     for (Stop& stop : StopsOf(job_class)) {
       const double own = irregularity(stop);
@@ -143,7 +149,11 @@ class Estimator {
       const double reach = stop.traffic.centre.first > 0
                                ? stop.traffic.centre.rate / std::max(stop.traffic.whole.rate, 1.0)
                                : 0;
-      const std::array terms{rest,
+      const double rest_skipped = (skipped - skipped_time(stop)) / cycle;
+      const std::array terms{own * rest_skipped,
+                             rest * rest_skipped,
+                             own * own * rest_skipped,
+                             rest,
                              own * rest_share,
                              own * rest,
                              own * own * rest_share,

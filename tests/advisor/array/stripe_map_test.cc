@@ -1,5 +1,6 @@
 #include "advisor/array/stripe_map.h"
 
+#include <algorithm>
 
 #include "advisor/array/layout.h"
 #include "advisor/array/request_profile.h"

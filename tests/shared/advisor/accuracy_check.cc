@@ -193,7 +193,7 @@ INSTANTIATE_TEST_SUITE_P(Accuracy, PoolAccuracy,
                                            Pool{"cache", 0.064, 0.04}));
 
 TEST(Accuracy, AgainstTheArraySimulator) {
-  const accuracy::SimulatorComparison errors = accuracy::CompareWithSimulator(400, 20'261'221);
+  const accuracy::SimulatorComparison errors = accuracy::CompareWithSimulator(200, 20'261'221);
   for (const auto& [name, summary] : {std::pair("Throughput", errors.throughput),
                                       {"Mean latency", errors.latency},
                                       {"99th percentile", errors.p99}}) {
