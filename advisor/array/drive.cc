@@ -38,7 +38,7 @@ Drive GenericDisk() {
           .mechanics = Mechanics{.shortest_seek = 3e-3,
                                  .average_seek = 8.5e-3,
                                  .revolution = 60.0 / 7200,
-                                 .reordering = {0.65, 0.65},
+                                 .reordering = {0.75, 0.75},
                                  .queue_depth = 32,
                                  .read_ahead = 512 << 10},
           .time_per_byte = {1 / 150e6, 1 / 150e6},

@@ -128,10 +128,10 @@ DirectionProfile Sample(const ArrayModel& array, const StripeMap& map, double re
   const std::int64_t step = striped && layout.stripe_unit % bytes == 0 ? layout.stripe_unit : bytes;
   const std::int64_t starts_in_stripe =
       striped ? map.stripe_bytes() / std::gcd(step, map.stripe_bytes()) : 1;
-  const std::int64_t rotations =
-      healthy && layout.level != Level::kSpread
-          ? 1
-          : std::int64_t{layout.drives} * (IsRaidz(layout.level) ? layout.drives : 1);
+  std::int64_t rotations = healthy && layout.level != Level::kSpread ? 1 : layout.drives;
+  if (!healthy && IsRaidz(layout.level)) rotations *= layout.drives;
+  if (!healthy && layout.level == Level::kSpread)
+    rotations *= DataUnits(layout) + ParityUnits(layout);
   const double units =
       layout.drives +
       (striped ? static_cast<double>(bytes) / static_cast<double>(layout.stripe_unit) : 0);

@@ -13,7 +13,7 @@ using array::ArrayModel;
 
 // A run is expected to be about this far from the best physical model, until the runs say
 // otherwise.
-constexpr double kTypicalScatter = 0.03;
+constexpr double kTypicalScatter = 0.02;
 constexpr double kRunsWorthOfPrior = 0.1;
 // Misses beyond this many scatters count less and less (Cauchy's loss).
 constexpr double kTolerance = 2;

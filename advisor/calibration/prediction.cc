@@ -21,6 +21,8 @@ using messages::Scenario;
 
 // The analytic model's typical distance from the simulator.
 constexpr double kModelError = 0.04;
+// The same for sequential streams on disks, whose runs depend on the exact order of arrivals.
+constexpr double kStreamError = 0.25;
 // What a state, cache or controller that the runs never saw adds to that.
 constexpr double kUnseenChangeError = 0.1;
 
@@ -39,6 +41,11 @@ array::Workload AsOneRun(const Scenario& scenario) {
   run.read_fraction = std::min(now.by_direction.read.iops / now.all.iops, 1.0);
   run.request_bytes = now.all.bytes_per_second / now.all.iops;
   return run;
+}
+
+bool StreamsOnDisks(const Scenario& scenario) {
+  return scenario.array.drive.mechanics &&
+         std::ranges::any_of(scenario.workloads, &array::Workload::sequential);
 }
 
 // Speeds a scenario up by a model's correction, and tells how sure that is.
@@ -77,11 +84,16 @@ class Judge {
       Parameters open = UnstatedParameters(described, scenario.array);
       std::erase_if(open,
                     [](const Parameter* parameter) { return parameter->part > Part::kFlash; });
+      const bool rough = StreamsOnDisks(scenario) && request_->method() != "simulate";
       adjustment =
-          Predictor(scenario.array, open, {}, {.noise = kModelError}).Adjust(scenario.array, load);
+          Predictor(scenario.array, open, {}, {.noise = rough ? kStreamError : kModelError})
+              .Adjust(scenario.array, load);
       uncertainty.set_basis(
           open.empty() ? "the model's error, if the array is as described"
                        : "not calibrated: the spread of such drives, and the model's error");
+      if (rough)
+        uncertainty.mutable_basis()->append(
+            ", which is large for streams on disks: check with the method simulate");
       uncertainty.set_extrapolates(predictor_.has_value());
     }
     scenario.array = array::Faster(scenario.array, adjustment.speed);

@@ -17,7 +17,7 @@ using array::Workload;
 
 // Features of the load always count, so that the correction fades along those that no observation
 // varies. Features of the physical model's answer let it bend that answer alike for all loads.
-enum class Use : std::uint8_t { kAlways, kIfJobsVary, kIfScattered };
+enum class Use : std::uint8_t { kAlways, kIfJobsVary, kAnswer, kIfScattered };
 
 // A load, and what the physical model makes of it.
 struct Case {
@@ -47,7 +47,7 @@ constexpr auto kFeatures = std::to_array<Feature>({
     {"depth_per_job", 4,
      [](const Case& at) { return std::log(at.load.outstanding / Jobs(at.load)); },
      Use::kIfJobsVary},
-    {"throughput", 4, [](const Case& at) { return at.log_iops; }, Use::kIfScattered},
+    {"throughput", 1, [](const Case& at) { return at.log_iops; }, Use::kAnswer},
     {"bandwidth", 4, [](const Case& at) { return at.log_iops + std::log(at.load.request_bytes); },
      Use::kIfScattered},
 });
@@ -176,8 +176,12 @@ CorrectionFit FitCorrection(const PhysicalFit& fit, std::span<const Observation>
                        .outliers = {}};
   Correction& correction = result.correction;
   for (const Feature& feature : kFeatures) {
-    if (feature.use == Use::kAlways || (feature.use == Use::kIfJobsVary ? jobs_vary : scattered))
-      correction.length_scales[feature.name] = feature.typical_length;
+    if (feature.use == Use::kIfJobsVary && !jobs_vary) continue;
+    if (feature.use == Use::kIfScattered && !scattered) continue;
+    // Across sizes and layouts, equal throughputs have less in common than they do within one
+    // sweep.
+    correction.length_scales[feature.name] =
+        feature.typical_length * (feature.use == Use::kAnswer && scattered ? 4 : 1);
   }
   const std::vector<size_t> features = FeaturesOf(correction);
   const std::vector<numeric::Point> points =
