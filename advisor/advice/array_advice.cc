@@ -25,7 +25,9 @@ void SetMinimum(double iops, v1::ArrayAdvice& advice) {
 void SetLimits(const calibration::Estimate& estimate, const v1::PredictResponse& prediction,
                v1::ArrayAdvice& advice) {
   const v1::Saturation& saturation = *advice.mutable_saturation() = prediction.saturation();
-  if (estimate.load) *advice.mutable_bounds() = prediction.bounds();
+  // A bound that the load has passed says only that the fit is a little low.
+  if (estimate.load && estimate.load->iops() < saturation.iops())
+    *advice.mutable_bounds() = prediction.bounds();
   const v1::Component bottleneck = saturation.bottleneck();
   advice.set_verdict(bottleneck == v1::COMPONENT_DRIVES
                          ? "drives saturate first"
@@ -45,6 +47,7 @@ absl::Status Judge(const calibration::Estimate& estimate, bool allow_less_fault_
   slow = FindSlowMembers(estimate.scenario.array(), today.array);
   // A stated controller or link can be the limit even though the drives' own is not known.
   const bool capped_below_minimum = prediction.saturation().bottleneck() != v1::COMPONENT_DRIVES &&
+                                    prediction.saturation().iops() >= estimate.peak_iops &&
                                     prediction.saturation().iops() <= estimate.minimum_iops;
   if (estimate.minimum_iops && !capped_below_minimum) {
     // A gain over a limit that was never reached would be invented, so there are no
@@ -53,12 +56,18 @@ absl::Status Judge(const calibration::Estimate& estimate, bool allow_less_fault_
   } else {
     SetLimits(estimate, prediction, advice);
     // Changes are for good, so they are judged on the array once it is repaired.
+    const bool degraded = !today.array.state.failed.empty();
     today.array.state = {};
-    const auto ranked = Recommendations(
+    auto ranked = Recommendations(
         today, Candidates(today, slow,
                           {.level_known = estimate.level_known,
                            .allow_less_fault_tolerance = allow_less_fault_tolerance}));
-    advice.mutable_recommendations()->Add(ranked.begin(), ranked.end());
+    for (v1::Recommendation& change : ranked) {
+      if (degraded) change.set_summary("After the repair: " + change.summary());
+      if (!estimate.level_known) change.clear_capacity_ratio();
+      if (!estimate.level_known) change.clear_failures_tolerated();
+      *advice.add_recommendations() = std::move(change);
+    }
   }
   messages::SetHeadroom(advice.load().iops(), *advice.mutable_saturation());
   return absl::OkStatus();
@@ -73,6 +82,8 @@ absl::StatusOr<v1::ArrayAdvice> AdviseOn(const calibration::Target& target,
   advice.set_name(target.array.name());
   advice.set_verdict(estimate.obstacle);
   *advice.mutable_scenario() = estimate.scenario;
+  if (!estimate.level_known && !target.may_be_member)
+    advice.mutable_scenario()->mutable_array()->clear_level();
   advice.mutable_unknowns()->Add(estimate.unknowns.begin(), estimate.unknowns.end());
   if (estimate.load) *advice.mutable_load() = *estimate.load;
 

@@ -117,7 +117,8 @@ std::vector<Candidate> Candidates(const messages::Scenario& today, const SlowMem
                                   const Latitude& latitude) {
   CandidateList candidates;
   AddReplacement(today.array, slow, candidates);
-  AddDriveCounts(today.array, candidates);
+  if (latitude.level_known || today.array.layout.drives > 1)
+    AddDriveCounts(today.array, candidates);
   if (latitude.level_known) {
     AddLevels(today.array, latitude.allow_less_fault_tolerance, candidates);
     AddStripeUnits(today.array, candidates);

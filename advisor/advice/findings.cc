@@ -26,7 +26,8 @@ void AddState(const v1::Array& array, FindingList& findings) {
   if (array.failed_drive_count() > 0) {
     Add(findings, v1::SEVERITY_CRITICAL,
         absl::StrCat("The array is degraded: ", array.failed_drive_count(), " of ",
-                     array.drive_count(), " drives out of service."),
+                     array.drive_count(),
+                     " drives out of service. Repair it before anything else."),
         failed);
   } else if (!failed.empty()) {
     Add(findings, v1::SEVERITY_WARNING,
@@ -46,8 +47,7 @@ void AddHeadroom(const v1::ArrayAdvice& advice, double peak_iops, FindingList& f
   const double used = iops / saturation.iops();
   if (advice.saturation_is_minimum()) {
     Add(findings, v1::SEVERITY_INFO,
-        absl::StrCat("It delivers at least ", Rounded(saturation.iops()),
-                     " IOPS of this mix, and may deliver far more."));
+        "The minimum is the rate that it reached while busy; it may deliver far more.");
   } else if (used >= 0.9) {
     Add(findings, v1::SEVERITY_CRITICAL,
         used > 1.05 ? absl::StrCat("The load is ", Percent(used - 1),

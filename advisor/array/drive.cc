@@ -34,8 +34,8 @@ void Divide(ByDirection<double>& times, double speed) {
 // seeks under 1 ms, but a seek across a few gigabytes, with settling, takes several times that.
 // Firmware limits how long it passes over a request, so it reorders less well than it could.
 Drive GenericDisk() {
-  return {.access = {0.5e-3, 0.5e-3},
-          .mechanics = Mechanics{.shortest_seek = 3e-3,
+  return {.access = {0.1e-3, 0.1e-3},
+          .mechanics = Mechanics{.shortest_seek = 3.5e-3,
                                  .average_seek = 8.5e-3,
                                  .revolution = 60.0 / 7200,
                                  .reordering = {0.75, 0.75},

@@ -60,7 +60,10 @@ bool IsLoaded(const v1::Sample& sample) {
   const std::optional<double> latency = MeanLatency(sample);
   // Without times, a rate that would load a hard drive has to do.
   const double queue = latency ? iops * *latency : iops * 0.01;
-  return iops >= kBusyRate || (iops >= kTrickleRate && queue >= kNoticeableQueue);
+  // A hung drive completes almost nothing, but is not idle.
+  constexpr double kStandingQueue = 0.5;
+  return iops >= kBusyRate || queue >= kStandingQueue ||
+         (iops >= kTrickleRate && queue >= kNoticeableQueue);
 }
 
 bool WasLoaded(const v1::Device* device) {

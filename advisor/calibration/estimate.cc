@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
+#include "advisor/array/analysis.h"
 #include "advisor/array/layout.h"
 #include "advisor/calibration/evidence.h"
 #include "advisor/calibration/member_fit.h"
@@ -19,7 +20,7 @@ namespace {
 
 constexpr const char* kCaptureCommand = "iostat -x 5 12";
 constexpr const char* kSweep =
-    "run fio random reads with --direct=1 at several values of --iodepth";
+    "run fio random reads with --direct=1, doubling --iodepth until IOPS stop rising";
 
 void AddUnknown(Estimate& estimate, const std::string& summary, const std::string& remedy) {
   v1::Unknown& unknown = estimate.unknowns.emplace_back();
@@ -85,6 +86,10 @@ void NameMissingEvidence(const Target& target, const std::optional<Evidence>& ev
     if (std::ranges::any_of(evidence->runs, usable)) return;
     GiveUp(estimate, "cannot tell without timings", "How fast the drives are: nothing was timed.",
            absl::StrCat(kCaptureCommand, " on the members too, and add /proc/mdstat"));
+  } else if (std::ranges::any_of(target.drives, WasLoaded)) {
+    GiveUp(estimate, "drives are busy with other work",
+           "How the array performs: it served nothing, while its drives were busy.",
+           "capture again once any scrub or other use of the drives has ended");
   } else if (sampled(target.device) || std::ranges::any_of(target.drives, sampled)) {
     GiveUp(estimate, "too idle to tell", "How fast the drives are: they did almost nothing.",
            absl::StrCat(kCaptureCommand, " while the array is busy"));
@@ -96,7 +101,8 @@ void NameMissingEvidence(const Target& target, const std::optional<Evidence>& ev
 
 absl::Status Calibrate(const Target& target, const Evidence& evidence, Estimate& estimate) {
   v1::Array& array = *estimate.scenario.mutable_array();
-  const bool kind_known = array.drive().kind() != v1::DRIVE_KIND_UNSPECIFIED;
+  const v1::DriveKind known_kind = array.drive().kind();
+  const bool kind_known = known_kind != v1::DRIVE_KIND_UNSPECIFIED;
   RETURN_IF_ERROR(DescribeMembers(target, evidence, array));
   ASSIGN_OR_RETURN(const v1::CalibrateResponse fitted, FitModel(array, evidence.runs));
   array = fitted.model().array();
@@ -112,7 +118,21 @@ absl::Status Calibrate(const Target& target, const Evidence& evidence, Estimate&
       adjustment.factor * std::max(adjustment.speed, 1 / adjustment.speed);
 
   const bool disks = array.drive().kind() == v1::DRIVE_KIND_HDD;
-  if ((!disks && !evidence.levelled_off) || (!estimate.level_known && array.drive_count() <= 1)) {
+  if (known_kind == v1::DRIVE_KIND_HDD && !disks)
+    AddUnknown(
+        estimate,
+        "What the device is: it is too fast for a disk, so it is taken as a volume or a cache.",
+        "--raid=LEVEL --drive-count=N");
+  constexpr double kModelSlack = 1.15;
+  if (evidence.peak_iops >
+      kModelSlack * array::Analyze(scenario.array, scenario.workloads).limits.iops()) {
+    estimate.minimum_iops = evidence.fastest_seen;
+    AddUnknown(estimate,
+               "Why the array is faster than its drives' model allows; the load may be sequential, "
+               "or cached.",
+               "state the hardware with --drive-kind, --raid and --cache-hit");
+  } else if ((!disks && !evidence.levelled_off) ||
+             (!estimate.level_known && array.drive_count() <= 1)) {
     estimate.minimum_iops = evidence.fastest_seen;
     AddUnknown(estimate,
                "Where the drives stop scaling: they serve many I/Os at once, so busy time does not "
@@ -122,7 +142,9 @@ absl::Status Calibrate(const Target& target, const Evidence& evidence, Estimate&
   const auto& parameters = fitted.model().parameters();
   const auto gain =
       std::ranges::find(parameters, "drive.reordering_fraction", &v1::Parameter::name);
-  if (gain != parameters.end() && !gain->identified())
+  const bool queued_deeply = evidence.workload.outstanding() >= 8 * array.drive_count();
+  if (gain != parameters.end() && !gain->identified() && !queued_deeply &&
+      evidence.workload.pattern() != v1::PATTERN_SEQUENTIAL)
     AddUnknown(estimate,
                "How much the drives gain from a deep queue; a typical disk's gain fills in.",
                kSweep);
@@ -130,8 +152,8 @@ absl::Status Calibrate(const Target& target, const Evidence& evidence, Estimate&
     AddUnknown(estimate, "Whether this is one disk or a controller's volume; one disk is assumed.",
                "--raid=LEVEL --drive-count=N");
   }
-  if (!kind_known)
-    array.mutable_drive()->set_kind(disks ? v1::DRIVE_KIND_HDD : v1::DRIVE_KIND_UNSPECIFIED);
+  // Serving in parallel does not prove flash.
+  if (!disks && array.drive().kind() != known_kind) array.mutable_drive()->clear_kind();
   return absl::OkStatus();
 }
 
@@ -152,11 +174,10 @@ void NoteGaps(const std::optional<Evidence>& evidence, Estimate& estimate) {
   if (!evidence)
     return AddUnknown(estimate, "The workload; small random reads are assumed.", kCaptureCommand);
   if (evidence->other_runs > 0) {
-    AddUnknown(
-        estimate,
-        absl::StrCat("Which load matters: ", evidence->other_runs,
-                     " runs of other mixes inform the model, but the advice is not about them."),
-        "advise on those runs by themselves");
+    AddUnknown(estimate,
+               "Which load matters: runs of other mixes inform the model, but the advice is not "
+               "about them.",
+               "advise on those runs by themselves");
   }
   if (evidence->buffered)
     AddUnknown(estimate, "How many requests the page cache served.", "run fio with --direct=1");
@@ -180,6 +201,11 @@ absl::StatusOr<Estimate> EstimateScenario(const Target& target) {
     if (!estimate.obstacle.empty() || !evidence) return estimate;
     RETURN_IF_ERROR(Calibrate(target, *evidence, estimate));
   }
+  if (target.may_be_member) {
+    estimate.level_known = false;
+    AddUnknown(estimate, "Whether this drive is part of an md array that the files show.",
+               "add /proc/mdstat");
+  }
   NoteGaps(evidence, estimate);
   return estimate;
 }
@@ -196,6 +222,10 @@ absl::StatusOr<v1::CalibrateResponse> CalibrateTarget(const Target& target) {
   v1::Array array = estimate.scenario.array();
   RETURN_IF_ERROR(DescribeMembers(target, *evidence, array));
   ASSIGN_OR_RETURN(v1::CalibrateResponse response, FitModel(array, evidence->runs));
+  if (!estimate.level_known)
+    response.mutable_model()->add_assumptions(
+        "the model was calibrated without knowing the layout, so it does not carry over to "
+        "another");
   if (!estimate.level_known)
     response.add_assumptions(
         array.drive_count() > 1

@@ -91,9 +91,17 @@ Evidence FromRuns(const Target& target, const Runs& sweep) {
   return evidence;
 }
 
+// Counters do not show the pattern. But a disk that leaves no time to position between its I/Os,
+// and moves no more than a disk can, must be streaming.
+bool Streams(const v1::Run& run) {
+  const double positioning = 1 / run.iops() - run.request_bytes() / kFastestDiskBytesPerSecond;
+  return positioning > 0 &&
+         positioning < kFastestDiskService + run.request_bytes() / kFastestDiskBytesPerSecond;
+}
+
 // While it is busy, a monitored device is like a benchmark that keeps its mean queue outstanding.
 // Pooling like intervals keeps an odd one from steering the fit, and a long log from slowing it.
-std::vector<v1::Run> PoolIntervals(const std::vector<const v1::Device*>& devices) {
+std::vector<v1::Run> PoolIntervals(const std::vector<const v1::Device*>& devices, bool disks) {
   struct Sums {
     double ios = 0;
     double reads = 0;
@@ -129,6 +137,7 @@ std::vector<v1::Run> PoolIntervals(const std::vector<const v1::Device*>& devices
     run.set_request_bytes(pool.bytes / pool.ios);
     run.set_iops(pool.ios / pool.busy);
     run.set_mean_outstanding(pool.queued / pool.busy);
+    if (disks && Streams(run)) run.set_pattern(v1::PATTERN_SEQUENTIAL);
   }
   return runs;
 }
@@ -159,11 +168,24 @@ v1::Sample RequestsBehind(const std::vector<const v1::Device*>& drives,
   return requests;
 }
 
+bool KnownAsDisks(const Target& target) {
+  const auto is_disk = [](const v1::Device* device) {
+    return device->drive().kind() == v1::DRIVE_KIND_HDD;
+  };
+  return target.array.drive().kind() == v1::DRIVE_KIND_HDD ||
+         std::ranges::any_of(target.drives, is_disk);
+}
+
 void AddMonitoredRuns(const Target& target, bool counted, Evidence& evidence) {
   evidence.runs_are_drives = !evidence.drives.empty();
   if (!evidence.runs_are_drives && !counted) return;
   evidence.runs =
-      PoolIntervals(evidence.runs_are_drives ? target.drives : std::vector{target.device});
+      PoolIntervals(evidence.runs_are_drives ? target.drives : std::vector{target.device},
+                    evidence.runs_are_drives && KnownAsDisks(target));
+  const auto streaming =
+      std::ranges::count(evidence.runs, v1::PATTERN_SEQUENTIAL, &v1::Run::pattern);
+  if (2 * streaming > std::ssize(evidence.runs))
+    evidence.workload.set_pattern(v1::PATTERN_SEQUENTIAL);
   double busiest = evidence.runs_are_drives ? 0 : 1;
   for (const DriveEvidence& drive : evidence.drives)
     busiest = std::max(busiest, drive.ios_per_request);

@@ -14,6 +14,10 @@
 
 namespace stripewise::calibration {
 
+// No disk positions itself faster than this, however it reorders, nor streams faster than this.
+inline constexpr double kFastestDiskService = 1.5e-3;
+inline constexpr double kFastestDiskBytesPerSecond = 300e6;
+
 struct DriveEvidence {
   std::string name;
   std::vector<ServicePoint> points{};

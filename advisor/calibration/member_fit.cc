@@ -12,8 +12,6 @@
 namespace stripewise::calibration {
 namespace {
 
-// No disk positions itself faster than this, however it reorders.
-constexpr double kFastestDiskService = 1.5e-3;
 // Speeds are rounded to steps of this size, which is about what counters can tell apart.
 constexpr double kSpeedStep = 0.04;
 
@@ -51,12 +49,11 @@ v1::DriveKind KindOf(const Evidence& evidence, const v1::Array& array) {
   const std::optional<bool> disk =
       SeeksLikeADisk(evidence, std::max<int>(static_cast<int>(array.drive_count()), 1));
   if (stated == v1::DRIVE_KIND_UNSPECIFIED) {
-    constexpr double kFastestDiskBytesPerSecond = 300e6;
     const bool streams_like_a_disk = evidence.fastest_seen * evidence.workload.request_bytes() <
                                      kFastestDiskBytesPerSecond * std::max(array.drive_count(), 1U);
     return disk.value_or(streams_like_a_disk) ? v1::DRIVE_KIND_HDD : v1::DRIVE_KIND_SSD;
   }
-  // Counters do not show the pattern. A "disk" too fast to be seeking is streaming, or is a volume.
+  // A "disk" that is too fast to be seeking, and is not streaming, is a volume or has a cache.
   const bool monitored = evidence.runs[0].has_mean_outstanding();
   return stated == v1::DRIVE_KIND_HDD && monitored && disk == false &&
                  !messages::HasTiming(array.drive())

@@ -75,9 +75,12 @@ class Judge {
       }
       uncertainty.set_basis(absl::StrCat("calibrated on ", request_->model().runs_size(), " runs"));
       if (!adjustment.outside.empty()) {
-        absl::StrAppend(
-            uncertainty.mutable_basis(), ", none with this ",
-            absl::StrReplaceAll(absl::StrJoin(adjustment.outside, " or "), {{"_", " "}}));
+        absl::StrAppend(uncertainty.mutable_basis(), ", none with this ",
+                        absl::StrReplaceAll(absl::StrJoin(adjustment.outside, " or "),
+                                            {{"outstanding", "queue depth"},
+                                             {"data_units", "stripe width"},
+                                             {"parity_units", "redundancy"},
+                                             {"_", " "}}));
       }
       uncertainty.set_extrapolates(!adjustment.outside.empty());
     } else {
@@ -160,6 +163,7 @@ absl::StatusOr<v1::PredictResponse> PredictRuns(
     return messages::FieldError("runs", "cannot be given with scenario.workloads");
   v1::PredictResponse response;
   response.set_method(simulate ? "simulate" : "analytic");
+  *response.mutable_assumptions() = request.model().assumptions();
   for (int i = 0; i < request.runs_size(); ++i) {
     const v1::Run& run = request.runs(i);
     v1::Scenario described;
@@ -209,6 +213,7 @@ absl::StatusOr<v1::PredictResponse> PredictWithUncertainty(
   const v1::Uncertainty uncertainty = judge.Apply(described.array(), scenario);
   ASSIGN_OR_RETURN(v1::PredictResponse response, messages::PredictionFor(scenario, simulate));
   *response.mutable_uncertainty() = uncertainty;
+  response.mutable_assumptions()->MergeFrom(request.model().assumptions());
   return response;
 }
 

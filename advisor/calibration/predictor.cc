@@ -60,6 +60,7 @@ constexpr double kTypicalNoise = 0.03;
 constexpr double kTypicalAmplitude = 0.15;
 constexpr double kKernelSpread = 1;
 constexpr double kOutlierDeviations = 4;
+constexpr double kReadShareOfParity = 0.15;
 // Throughput is about proportional to a parameter at most, so a steeper slope is a kink.
 constexpr double kSteepestSlope = 3;
 
@@ -105,6 +106,13 @@ numeric::Kernel KernelOf(const Correction& correction) {
   return kernel;
 }
 
+void Cover(const Case& at, std::vector<std::pair<double, double>>& ranges) {
+  for (size_t f = 0; f < kFeatures.size(); ++f) {
+    const double value = kFeatures[f].value(at);
+    ranges[f] = {std::min(ranges[f].first, value), std::max(ranges[f].second, value)};
+  }
+}
+
 // Real misses have heavier tails than normal ones. The factor that makes the intervals hold 90% of
 // the left-out observations, shrunk towards 1 when those are few.
 double Widening(const std::vector<numeric::Normal>& left_out, const std::vector<double>& misses) {
@@ -133,11 +141,19 @@ Predictor::Predictor(const ArrayModel& array, Parameters parameters,
                KernelOf(correction)),
       widening_(Widening(process_.left_out(), MissesOf(array, observations))) {
   for (const Observation& observation : observations) {
-    const Case at = CaseOf(array, observation);
-    for (size_t f = 0; f < kFeatures.size(); ++f) {
-      const double value = kFeatures[f].value(at);
-      ranges_[f] = {std::min(ranges_[f].first, value), std::max(ranges_[f].second, value)};
+    Case at = CaseOf(array, observation);
+    if (!observation.bare_drive) {
+      Cover(at, ranges_);
+      continue;
     }
+    // A member's counters stand for its array, from idle up to that queue on every drive, and for
+    // the mixes that a write's own reads turn into the member's.
+    at.layout = array.layout;
+    at.load.outstanding *= array.layout.drives;
+    Cover(at, ranges_);
+    at.load.outstanding = 1;
+    at.load.read_fraction = std::min(at.load.read_fraction + kReadShareOfParity, 1.0);
+    Cover(at, ranges_);
   }
 }
 

@@ -171,6 +171,8 @@ void LayOver(const v1::Array& stated, v1::Array& array) {
       (stated.drive_count() > 1 || stated.members_size() > 1))
     array.clear_level();
   array.MergeFrom(stated);
+  if (stated.maintenance() == v1::MAINTENANCE_REBUILD && array.failed_drive_count() == 0)
+    array.set_failed_drive_count(1);
 }
 
 absl::Status CheckOneKindOfDrive(const Target& target) {
@@ -251,7 +253,10 @@ absl::StatusOr<std::vector<Target>> FindTargets(const v1::Snapshot& snapshot,
     LayOver(stated, target.array);
     Attach(snapshot, devices, target);
     RETURN_IF_ERROR(CheckOneKindOfDrive(target));
-    if (target.drive_names.size() > target.array.drive_count() && stated.drive_count() > 0) {
+    const bool widened = !array.members().empty() && stated.members().empty() &&
+                         array.drive_count() > 0 && stated.drive_count() > array.drive_count();
+    if (widened ||
+        (target.drive_names.size() > target.array.drive_count() && stated.drive_count() > 0)) {
       return FieldError("stated.drive_count", "is ", stated.drive_count(), ", but the files show ",
                         target.drive_names.size(), " drives in ", target.array.name());
     }
@@ -260,6 +265,11 @@ absl::StatusOr<std::vector<Target>> FindTargets(const v1::Snapshot& snapshot,
       RETURN_IF_ERROR(messages::ToLayout(target.array, "stated").status());
     }
   }
+  const bool members_missing = std::ranges::any_of(targets, [](const Target& target) {
+    return IsSoftwareArray(target.array.name()) && target.array.members().empty();
+  });
+  for (Target& target : targets)
+    target.may_be_member = members_missing && target.array.level() == v1::RAID_LEVEL_SINGLE;
   return targets;
 }
 

@@ -26,6 +26,8 @@ struct Target {
   std::vector<std::string> drive_names{};
   std::vector<const v1::Device*> drives{};
   std::vector<const v1::Run*> runs{};
+  // For a lone drive: whether the snapshot also has an array whose members are not known.
+  bool may_be_member = false;
 };
 
 // Whether the run gives no layout of its own, or this one.

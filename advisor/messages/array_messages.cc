@@ -15,7 +15,8 @@ namespace stripewise::messages {
 namespace {
 
 constexpr std::uint32_t kSectorBytes = 512;
-constexpr int kDestagesPerDrive = 4;
+// Enough to fill each drive's queue, so that destaging reorders as well as any other writes.
+constexpr int kDestagesPerDrive = 32;
 constexpr double kMaxSpeedRatio = 1000;
 // Placing them takes time that grows with the cube of their number.
 constexpr std::uint32_t kMaxFailedDrives = 128;

@@ -28,6 +28,9 @@ absl::Status FitSpan(const v1::Array& message, const array::ArrayModel& model,
     return FieldError(path + ".request_bytes", "is more than the array's ", Gigabytes(usable));
   if (message.drive().has_capacity_bytes() && workload.span > kCapacitySlack * usable)
     return FieldError(path + ".span_bytes", "is more than the array's ", Gigabytes(usable));
+  if (model.cache.write_back && workload.read_fraction < 1 &&
+      model.cache.write_back_bytes < workload.request_bytes)
+    return FieldError("scenario.array.cache.write_back_bytes", "must hold at least one request");
   workload.span = std::min(workload.span, usable);
   return absl::OkStatus();
 }
@@ -50,10 +53,13 @@ void NoteArrayGaps(const v1::Array& message, Scenario& scenario) {
   bool writes = false;
   bool spanned = false;
   bool roams = false;
+  bool narrow = false;
   for (const array::Workload& workload : scenario.workloads) {
     large |= workload.request_bytes > array::kSmallIoBytes || workload.sequential;
     writes |= workload.read_fraction < 1;
     spanned |= workload.span > 0;
+    narrow |= workload.span > 0 &&
+              workload.span < static_cast<double>(model.layout.stripe_unit) * model.layout.drives;
     roams |= workload.span == 0 && !workload.sequential;
   }
   const auto note = [&](bool applies, const std::string& text) {
@@ -64,6 +70,8 @@ void NoteArrayGaps(const v1::Array& message, Scenario& scenario) {
        "the stripe unit is 512 KiB");
   note(large && !disks && model.drive.time_per_byte.read + model.drive.ceiling_per_byte.read == 0,
        "a drive takes the same time for any size and pattern, as its transfer rate is not given");
+  note(narrow && array::IsStriped(model.layout.level),
+       "unless simulated, requests reach every drive, although the span is less than a stripe");
   note(disks && roams && !message.drive().has_service_seconds(), "requests span the whole array");
   note(!message.drive().has_capacity_bytes() &&
            ((disks && spanned) || model.state.maintenance != array::Maintenance::kNone),

@@ -30,7 +30,7 @@ std::optional<Fault> NumberFault(const std::string& name, double value) {
   if (!std::isfinite(value)) return fault("must be a finite number");
   if (value < 0) return fault("must not be negative");
   if (value > kLargest || (value > 0 && value < kSmallest))
-    return fault("must be 0 or between 1e-21 and 1e21");
+    return fault("must be between 1e-21 and 1e21 unless it is 0");
   if (value > 1 && (absl::EndsWith(name, "_fraction") || absl::EndsWith(name, "hit_ratio"))) {
     return fault("must be between 0 and 1");
   }

@@ -71,9 +71,10 @@ std::string Consequences(const v1::Recommendation& change) {
   if (change.capacity_ratio() > 0 && std::abs(change.capacity_ratio() - 1) >= 0.005) {
     parts.push_back(absl::StrCat(PercentChange(change.capacity_ratio() - 1), " space"));
   }
-  parts.push_back(change.failures_tolerated() == 0
-                      ? "no redundancy"
-                      : absl::StrCat("survives ", Count(change.failures_tolerated(), "failure")));
+  if (change.has_failures_tolerated())
+    parts.push_back(change.failures_tolerated() == 0
+                        ? "no redundancy"
+                        : absl::StrCat("survives ", Count(change.failures_tolerated(), "failure")));
   return absl::StrJoin(parts, "; ");
 }
 

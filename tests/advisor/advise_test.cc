@@ -139,6 +139,28 @@ TEST(Advise, BusyFlashIsNotCalledSaturated) {
   EXPECT_TRUE(advice.recommendations().empty());
 }
 
+TEST(Advise, AHungDriveIsNotIdle) {
+  const v1::ArrayAdvice advice = OnlyAdvice(LoneDevice(0.5, 2, 4));
+  EXPECT_EQ(advice.findings(0).severity(), v1::SEVERITY_CRITICAL);
+}
+
+TEST(Advise, ADiskWithNoTimeToSeekIsStreaming) {
+  v1::AdviseRequest request = LoneDevice(1000, 0.8e-3, 2);
+  request.mutable_snapshot()->mutable_devices(0)->mutable_samples(0)->set_read_bytes_per_second(
+      1000 * 131072);
+  request.mutable_stated()->mutable_drive()->set_kind(v1::DRIVE_KIND_HDD);
+  const v1::ArrayAdvice advice = OnlyAdvice(request);
+  EXPECT_EQ(advice.scenario().workloads(0).pattern(), v1::PATTERN_SEQUENTIAL);
+  EXPECT_NEAR(advice.saturation().iops(), 1250, 60);
+}
+
+TEST(Advise, AnUnknownLevelIsNotPresentedAsKnown) {
+  const v1::ArrayAdvice advice = OnlyAdvice(FourDisks(v1::RAID_LEVEL_UNSPECIFIED));
+  EXPECT_EQ(advice.scenario().array().level(), v1::RAID_LEVEL_UNSPECIFIED);
+  ASSERT_FALSE(advice.recommendations().empty());
+  EXPECT_FALSE(advice.recommendations(0).has_failures_tolerated());
+}
+
 TEST(Advise, AnAmbiguousLayoutNamesTheFlagThatSettlesIt) {
   v1::AdviseRequest request = FourDisks(v1::RAID_LEVEL_RAID5);
   request.mutable_snapshot()->clear_arrays();
