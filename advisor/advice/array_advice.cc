@@ -40,11 +40,11 @@ void SetLimits(const calibration::Estimate& estimate, const v1::PredictResponse&
   range.set_upper(std::max(saturation.iops() * estimate.uncertainty_factor, advice.load().iops()));
 }
 
-absl::Status Judge(const calibration::Estimate& estimate, bool allow_less_fault_tolerance,
-                   v1::ArrayAdvice& advice, SlowMembers& slow) {
+absl::Status Judge(const calibration::Estimate& estimate, const SlowMembers& slow,
+                   bool allow_less_fault_tolerance, v1::ArrayAdvice& advice) {
   ASSIGN_OR_RETURN(messages::Scenario today, messages::ToScenario(estimate.scenario));
   ASSIGN_OR_RETURN(const v1::PredictResponse prediction, messages::PredictionFor(today));
-  slow = FindSlowMembers(estimate.scenario.array(), today.array);
+
   // A stated controller or link can be the limit even though the drives' own is not known.
   const bool capped_below_minimum = prediction.saturation().bottleneck() != v1::COMPONENT_DRIVES &&
                                     prediction.saturation().iops() >= estimate.peak_iops &&
@@ -87,9 +87,13 @@ absl::StatusOr<v1::ArrayAdvice> AdviseOn(const calibration::Target& target,
   advice.mutable_unknowns()->Add(estimate.unknowns.begin(), estimate.unknowns.end());
   if (estimate.load) *advice.mutable_load() = *estimate.load;
 
-  SlowMembers slow;
+  // A slow member is worth naming even when the array's limits cannot be told.
+  std::vector<std::string> unreported;
+  const auto model = messages::ToArrayModel(estimate.scenario.array(), "array", unreported);
+  const SlowMembers slow =
+      model.ok() ? FindSlowMembers(estimate.scenario.array(), *model) : SlowMembers{};
   if (estimate.obstacle.empty())
-    RETURN_IF_ERROR(Judge(estimate, allow_less_fault_tolerance, advice, slow));
+    RETURN_IF_ERROR(Judge(estimate, slow, allow_less_fault_tolerance, advice));
   const auto findings = Findings(advice, slow, estimate.peak_iops);
   advice.mutable_findings()->Add(findings.begin(), findings.end());
   return advice;

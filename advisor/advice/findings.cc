@@ -96,6 +96,10 @@ std::vector<v1::Finding> Findings(const v1::ArrayAdvice& advice, const SlowMembe
                      " peers, and the slowest drive sets the array's limit."),
         slow.names);
   }
+  constexpr double kStalledSeconds = 1;
+  if (advice.load().latency_seconds() > kStalledSeconds)
+    Add(findings, v1::SEVERITY_CRITICAL,
+        absl::StrCat("Requests take ", Time(advice.load().latency_seconds()), " on average."));
   AddController(advice.saturation(), findings);
   if (advice.has_saturation() && advice.has_load()) AddHeadroom(advice, peak_iops, findings);
   std::ranges::stable_sort(findings, std::greater(), &v1::Finding::severity);

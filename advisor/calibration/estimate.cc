@@ -105,6 +105,13 @@ absl::Status Calibrate(const Target& target, const Evidence& evidence, Estimate&
   const bool kind_known = known_kind != v1::DRIVE_KIND_UNSPECIFIED;
   RETURN_IF_ERROR(DescribeMembers(target, evidence, array));
   ASSIGN_OR_RETURN(const v1::CalibrateResponse fitted, FitModel(array, evidence.runs));
+  // Predicting over twice what was measured means that no such drive is this slow.
+  if (fitted.physical_error() > 1) {
+    GiveUp(estimate, "far slower than a healthy drive",
+           "Why: a drive, cable or controller may be failing.",
+           "check the kernel log and smartctl -a");
+    return absl::OkStatus();
+  }
   array = fitted.model().array();
 
   ASSIGN_OR_RETURN(const Predictor predictor, ToPredictor(fitted.model()));
@@ -200,6 +207,7 @@ absl::StatusOr<Estimate> EstimateScenario(const Target& target) {
     NameMissingEvidence(target, evidence, estimate);
     if (!estimate.obstacle.empty() || !evidence) return estimate;
     RETURN_IF_ERROR(Calibrate(target, *evidence, estimate));
+    if (!estimate.obstacle.empty()) return estimate;
   }
   if (target.may_be_member) {
     estimate.level_known = false;

@@ -102,6 +102,7 @@ class Search {
     if (jobs_vary) parts.push_back(Part::kHost);
 
     Attempt best = Improve(Start(generic, parts), sample_, 2, 6);
+    if (generic.drive.mechanics) TryFasterSpindles(best);
     if (stripe_unit_is_free_ && StripeUnitMatters(generic, sample_)) TryStripeUnits(best);
     // A limit that binds nowhere has no slope to follow, so try a start with slower drives too.
     Attempt slower = Start(best.centre, parts);
@@ -115,6 +116,7 @@ class Search {
 
     ArrayModel bare = generic;
     bare.layout = best.centre.layout;
+    bare.drive = best.centre.drive;
     const Attempt simpler = Improve(Start(bare, {}), sample_, 2, 6);
     return best.cost + kCostOfAnotherPart < simpler.cost ? best : simpler;
   }
@@ -129,6 +131,30 @@ class Search {
     start.centre = WithTypical(generic, start.parameters);
     start.offsets.resize(start.parameters.size());
     return start;
+  }
+
+  // Spindle speeds come in classes, which one normal prior cannot span. The faster ones also seek
+  // faster, and are rarer.
+  void TryFasterSpindles(Attempt& best) const {
+    constexpr double kCostOfARarerDisk = 4;
+    const auto is_free = [&](std::string_view name) {
+      return std::ranges::count(best.parameters, name, &Parameter::name) > 0;
+    };
+    if (!is_free("drive.rotational_latency_seconds") || !is_free("drive.seek_seconds") ||
+        !is_free("drive.shortest_seek_seconds"))
+      return;
+    const Attempt usual = best;
+    for (const auto& [rpm, seek] : {std::pair(10'000.0, 4.5e-3), {15'000.0, 3.5e-3}}) {
+      Attempt other{.centre = usual.centre,
+                    .parameters = usual.parameters,
+                    .offsets = std::vector<double>(usual.offsets.size())};
+      array::Mechanics& head = *other.centre.drive.mechanics;
+      head.shortest_seek *= seek / head.average_seek;
+      head.average_seek = seek;
+      head.revolution = 60 / rpm;
+      other = Improve(other, sample_, 2, 6);
+      if (other.cost + kCostOfARarerDisk < usual.cost) Keep(other, best);
+    }
   }
 
   // One step tells which units are promising, and the best of those gets a full fit.

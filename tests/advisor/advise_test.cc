@@ -142,6 +142,7 @@ TEST(Advise, BusyFlashIsNotCalledSaturated) {
 TEST(Advise, AHungDriveIsNotIdle) {
   const v1::ArrayAdvice advice = OnlyAdvice(LoneDevice(0.5, 2, 4));
   EXPECT_EQ(advice.findings(0).severity(), v1::SEVERITY_CRITICAL);
+  EXPECT_FALSE(advice.has_saturation());
 }
 
 TEST(Advise, ADiskWithNoTimeToSeekIsStreaming) {

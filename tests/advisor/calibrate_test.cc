@@ -86,6 +86,17 @@ TEST(Calibrate, TellsWhatTheRunsCouldNotShow) {
   EXPECT_THAT(response.next_run().fio_command(), HasSubstr("--readonly"));
 }
 
+TEST(Calibrate, RecognisesAFasterSpindle) {
+  auto request = testing::FromText<v1::CalibrateRequest>("stated { level: RAID_LEVEL_SINGLE }");
+  // Half a turn at 7,200 rpm takes longer than this disk's whole I/O.
+  for (const auto& [depth, iops] : {std::pair(1, 260), {8, 400}, {64, 560}}) {
+    (*request.mutable_snapshot()->add_runs() = Load(depth, 1)).set_iops(iops);
+  }
+  const v1::CalibrateResponse response = Calibrate(request).value();
+  EXPECT_LT(response.physical_error(), 0.05);
+  EXPECT_LT(response.model().array().drive().rotational_latency_seconds(), 0.003);
+}
+
 TEST(Calibrate, KeepsWhatWasStated) {
   v1::CalibrateRequest request = ReadSweep({1, 16});
   request.mutable_stated()->mutable_drive()->set_rotational_latency_seconds(0.003);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <vector>
 
 #include "advisor/array/analysis.h"
 #include "advisor/simulation/array_simulator.h"
@@ -10,31 +12,39 @@
 namespace stripewise::accuracy {
 namespace {
 
-void AddError(double analytic, double simulated, ErrorSummary& summary) {
+double Error(double analytic, double simulated) {
   // Where only one side finds an overload, the error counts as 100%.
   const bool finite = std::isfinite(analytic) && std::isfinite(simulated);
-  const double error = analytic == simulated ? 0 : finite ? std::abs(analytic / simulated - 1) : 1;
-  summary.mean += (error - summary.mean) / ++summary.count;
-  summary.worst = std::max(summary.worst, error);
+  return analytic == simulated ? 0 : finite ? std::abs(analytic / simulated - 1) : 1;
+}
+
+ErrorSummary Summarize(std::vector<double> errors) {
+  if (errors.empty()) return {};
+  std::ranges::sort(errors);
+  const int count = static_cast<int>(errors.size());
+  return {count, std::reduce(errors.begin(), errors.end()) / count, errors.back(),
+          errors[count / 2]};
 }
 
 }  // namespace
 
 SimulatorComparison CompareWithSimulator(int count, std::uint64_t seed) {
-  SimulatorComparison comparison;
+  std::vector<double> throughput;
+  std::vector<double> latency;
+  std::vector<double> p99;
   for (int i = 0; i < count; ++i) {
     const auto [array, workloads] = RandomScenario(i, seed);
     const array::Flow analytic = array::Analyze(array, workloads).performance.all;
     const array::Flow simulated =
         simulation::SimulateArray(array, workloads, {.seed = seed + i}).value().all;
     if (std::ranges::any_of(workloads, &array::Workload::closed)) {
-      AddError(analytic.iops, simulated.iops, comparison.throughput);
+      throughput.push_back(Error(analytic.iops, simulated.iops));
     } else {
-      AddError(analytic.latency, simulated.latency, comparison.latency);
+      latency.push_back(Error(analytic.latency, simulated.latency));
     }
-    AddError(analytic.p99, simulated.p99, comparison.p99);
+    p99.push_back(Error(analytic.p99, simulated.p99));
   }
-  return comparison;
+  return {Summarize(throughput), Summarize(latency), Summarize(p99)};
 }
 
 }  // namespace stripewise::accuracy

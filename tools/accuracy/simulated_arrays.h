@@ -12,6 +12,7 @@ struct ErrorSummary {
   int count = 0;
   double mean = 0;
   double worst = 0;
+  double median = 0;
 };
 
 struct SimulatorComparison {

@@ -192,7 +192,9 @@ TEST(Analysis, AgreesWithTheSimulatorOverEveryLayoutAndState) {
   const accuracy::SimulatorComparison errors = accuracy::CompareWithSimulator(44, 100);
   EXPECT_LE(errors.throughput.mean, 0.05);
   EXPECT_LE(errors.latency.mean, 0.15);
-  EXPECT_LE(errors.p99.mean, 0.25);
+  // Where about 1% of requests meet a long I/O, the percentile jumps tenfold on a hair, so one such
+  // array would decide a mean.
+  EXPECT_LE(errors.p99.median, 0.15);
 }
 
 }  // namespace

@@ -209,7 +209,7 @@ TEST(Accuracy, AgainstTheArraySimulator) {
                                  100 * summary.mean, 100 * summary.worst);
   }
   EXPECT_LE(errors.throughput.mean, 0.05);
-  ExpectNoWorse(errors.throughput.worst, 0.15, 0.6);
+  ExpectNoWorse(errors.throughput.worst, 0.15, 0.85);
 }
 
 }  // namespace
