@@ -148,7 +148,7 @@ class Collector {
   absl::Status Take(size_t argument, std::string_view name, absl::StatusOr<v1::Snapshot> part) {
     if (part.ok()) {
       if (HasData(*part)) arguments_[argument].gave_data = true;
-      Merge({.name = name}, *std::move(part), whole_);
+      Merge({.name = name}, *std::move(part), target_);
     } else if (IsUnusable(part.status())) {
       NoteLack(arguments_[argument], part.status());
     } else {
@@ -208,7 +208,7 @@ class Collector {
       whole_.add_warnings(std::string(part.status().message()));
       return;
     }
-    Merge({.name = series[0]->name}, *std::move(part), whole_);
+    Merge({.name = series[0]->name}, *std::move(part), target_);
     for (const ReadingFile* file : series) arguments_[file->argument].gave_data = true;
     std::erase_if(files, belongs);
   }
@@ -228,6 +228,7 @@ class Collector {
   // By folder.
   std::map<std::string, UptimeFile> uptimes_;
   v1::Snapshot whole_;
+  MergeTarget target_{whole_};
 };
 
 }  // namespace

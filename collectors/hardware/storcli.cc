@@ -347,6 +347,7 @@ absl::StatusOr<v1::Snapshot> ReadStorcli(const Source& source) {
   std::vector<std::string> warnings;
   ASSIGN_OR_RETURN(const auto documents, FindJsonDocuments(source, "Controllers", warnings));
   v1::Snapshot snapshot;
+  MergeTarget target{snapshot};
   std::string lack = "lists no volume or drive";
   for (const JsonDocument& document : documents) {
     for (const JsonNode& controller : document.root["Controllers"].children) {
@@ -355,7 +356,7 @@ absl::StatusOr<v1::Snapshot> ReadStorcli(const Source& source) {
         lack = failure;
         warnings.push_back(source.At(document.line, failure));
       }
-      Merge(source, Reply(source, document.line, controller).Read(), snapshot);
+      Merge(source, Reply(source, document.line, controller).Read(), target);
     }
   }
   if (snapshot.devices().empty() && snapshot.arrays().empty())

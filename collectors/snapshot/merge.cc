@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <set>
 #include <string>
 #include <string_view>
@@ -12,6 +11,7 @@
 #include "collectors/snapshot/device_names.h"
 #include "collectors/snapshot/entries.h"
 #include "collectors/snapshot/partitions.h"
+#include "collectors/snapshot/sample_series.h"
 #include "collectors/text/text.h"
 #include "google/protobuf/util/message_differencer.h"
 
@@ -20,46 +20,6 @@ namespace {
 
 using google::protobuf::RepeatedPtrField;
 using google::protobuf::util::MessageDifferencer;
-using Samples = RepeatedPtrField<v1::Sample>;
-
-bool SameSample(const v1::Sample& left, const v1::Sample& right) {
-  return left.reads_per_second() == right.reads_per_second() &&
-         left.writes_per_second() == right.writes_per_second() &&
-         MessageDifferencer::Equals(left, right);
-}
-
-// Whether the shorter series is a stretch of the longer.
-bool OneHoldsTheOther(const Samples& left, const Samples& right) {
-  const Samples& longer = left.size() < right.size() ? right : left;
-  const Samples& shorter = left.size() < right.size() ? left : right;
-  return std::search(longer.begin(), longer.end(), shorter.begin(), shorter.end(), SameSample) !=
-         longer.end();
-}
-
-bool AllTimed(const Samples& samples) {
-  return std::all_of(samples.begin(), samples.end(),
-                     [](const v1::Sample& sample) { return sample.has_end_unix_seconds(); });
-}
-
-// Sorts by time, and drops each sample that mostly overlaps the one before. False if it drops any
-// but exact repeats.
-bool OrderByTime(Samples& samples) {
-  std::multimap<double, v1::Sample*> by_time;
-  for (v1::Sample& sample : samples) by_time.emplace(sample.end_unix_seconds(), &sample);
-  bool only_repeats = true;
-  Samples kept;
-  for (const auto& [end, entry] : by_time) {
-    v1::Sample& sample = *entry;
-    const double middle = end - (sample.duration_seconds() / 2);
-    if (kept.empty() || middle > kept.rbegin()->end_unix_seconds()) {
-      kept.Add(std::move(sample));
-    } else if (!SameSample(sample, *kept.rbegin())) {
-      only_repeats = false;
-    }
-  }
-  samples = std::move(kept);
-  return only_repeats;
-}
 
 // Sources differ in whether they list the drives that are not at work.
 std::set<std::string_view> MemberDisks(const v1::Array& array, bool with_idle) {
@@ -154,7 +114,7 @@ bool IsOnlyMemberList(const v1::Array& array) {
 
 class Merger {
  public:
-  Merger(const Source& source, v1::Snapshot& whole) : source_(source), whole_(whole) {}
+  Merger(const Source& source, MergeTarget& target) : source_(source), target_(target) {}
 
   void MergeHost(v1::Snapshot& part) {
     const std::string host = part.host_name();
@@ -176,7 +136,7 @@ class Merger {
   }
 
   void MergeCache(v1::HostCache cache) {
-    v1::HostCache& known = caches_.FindOrAdd(cache.name());
+    v1::HostCache& known = target_.caches.FindOrAdd(cache.name());
     MoveNames(*cache.mutable_backing_devices(), *known.mutable_backing_devices());
     MoveNames(*cache.mutable_cache_devices(), *known.mutable_cache_devices());
     if (known.read_count() > 0 && cache.read_count() > 0) {
@@ -194,7 +154,7 @@ class Merger {
     const bool repeats = RepeatsSamples(devices);
     bool overlaps = false;
     for (v1::Device& device : devices) {
-      v1::Device* known = devices_.Find(device.name());
+      v1::Device* known = target_.devices.Find(device.name());
       if (known == nullptr) {
         *whole_.add_devices() = std::move(device);
         continue;
@@ -206,9 +166,9 @@ class Merger {
       MergeFacts(device, *known);
       if (samples.empty() || (repeats && added.size() > samples.size())) {
         samples = std::move(added);
-      } else if (!repeats && !added.empty()) {
-        samples.MergeFrom(added);
-        if (AllTimed(samples) && !OrderByTime(samples)) overlaps = true;
+        target_.joiners.erase(known);
+      } else if (!repeats && !target_.joiners[known].Add(added, samples)) {
+        overlaps = true;
       }
       *known->mutable_samples() = std::move(samples);
     }
@@ -217,7 +177,7 @@ class Merger {
   }
 
   void MergeArray(v1::Array array) {
-    v1::Array* known = arrays_.Find(array.name());
+    v1::Array* known = target_.arrays.Find(array.name());
     if (known == nullptr) {
       *whole_.add_arrays() = std::move(array);
       return;
@@ -229,7 +189,7 @@ class Merger {
         known->mutable_members()->Swap(array.mutable_members());
       const std::vector<v1::Device> paired = PairMembers(*known, array);
       for (const v1::Device& device : paired) {
-        AddOnce(device.aliases(0), *devices_.FindOrAdd(device.name()).mutable_aliases());
+        AddOnce(device.aliases(0), *target_.devices.FindOrAdd(device.name()).mutable_aliases());
       }
       if (paired.empty() && !MembersAgree(*known, array)) {
         Warn(Concat(array.name(), " has other members than in an earlier input; kept one list"));
@@ -250,8 +210,9 @@ class Merger {
     if (runs.empty()) return;
     MessageDifferencer differencer;
     differencer.IgnoreField(v1::Run::descriptor()->FindFieldByNumber(v1::Run::kNameFieldNumber));
-    std::multimap<double, const v1::Run*> earlier;
-    for (const v1::Run& run : whole_.runs()) earlier.emplace(run.iops(), &run);
+    auto& earlier = target_.runs_by_iops;
+    for (auto i = static_cast<int>(earlier.size()); i < whole_.runs_size(); ++i)
+      earlier.emplace(whole_.runs(i).iops(), &whole_.runs(i));
     bool repeats = false;
     for (v1::Run& run : runs) {
       const auto is_same = [&](const auto& entry) {
@@ -271,10 +232,10 @@ class Merger {
   }
 
   void AddWarning(std::string warning) {
-    const auto& warnings = whole_.warnings();
-    if (std::find(warnings.begin(), warnings.end(), warning) == warnings.end()) {
-      whole_.add_warnings(std::move(warning));
-    }
+    auto& earlier = target_.warnings;
+    for (auto i = static_cast<int>(earlier.size()); i < whole_.warnings_size(); ++i)
+      earlier.insert(whole_.warnings(i));
+    if (!earlier.contains(warning)) whole_.add_warnings(std::move(warning));
   }
 
  private:
@@ -296,7 +257,7 @@ class Merger {
   bool RepeatsSamples(const RepeatedPtrField<v1::Device>& devices) {
     bool any_in_common = false;
     for (const v1::Device& device : devices) {
-      const v1::Device* known = devices_.Find(device.name());
+      const v1::Device* known = target_.devices.Find(device.name());
       if (known == nullptr || known->samples().empty() || device.samples().empty()) continue;
       if (!OneHoldsTheOther(known->samples(), device.samples())) return false;
       any_in_common = true;
@@ -327,16 +288,19 @@ class Merger {
   }
 
   const Source& source_;
-  v1::Snapshot& whole_;
-  DeviceIndex devices_{whole_.mutable_devices()};
-  NameIndex<v1::Array> arrays_{whole_.mutable_arrays()};
-  NameIndex<v1::HostCache> caches_{whole_.mutable_caches()};
+  MergeTarget& target_;
+  v1::Snapshot& whole_ = target_.whole;
 };
 
 }  // namespace
 
 void Merge(const Source& source, v1::Snapshot part, v1::Snapshot& whole) {
-  Merger merger(source, whole);
+  MergeTarget target{whole};
+  Merge(source, std::move(part), target);
+}
+
+void Merge(const Source& source, v1::Snapshot part, MergeTarget& target) {
+  Merger merger(source, target);
   for (std::string& warning : *part.mutable_warnings()) merger.AddWarning(std::move(warning));
   merger.MergeHost(part);
   merger.MergeDevices(*part.mutable_devices());

@@ -3,6 +3,12 @@
 #ifndef STRIPEWISE_COLLECTORS_SNAPSHOT_MERGE_H_
 #define STRIPEWISE_COLLECTORS_SNAPSHOT_MERGE_H_
 
+#include <map>
+#include <set>
+#include <string_view>
+
+#include "collectors/snapshot/name_index.h"
+#include "collectors/snapshot/sample_series.h"
 #include "collectors/text/source.h"
 #include "stripewise/v1/snapshot.pb.h"
 
@@ -13,6 +19,20 @@ namespace stripewise::collectors {
 // earlier value stays, with a warning. A part from another host keeps its own devices, named
 // "host:device", with a warning.
 void Merge(const Source& source, v1::Snapshot part, v1::Snapshot& whole);
+
+// A snapshot with the indexes that merging needs. Meanwhile others may only add warnings to it.
+struct MergeTarget {
+  v1::Snapshot& whole;
+  NameIndex<v1::Device> devices{whole.mutable_devices()};
+  NameIndex<v1::Array> arrays{whole.mutable_arrays()};
+  NameIndex<v1::HostCache> caches{whole.mutable_caches()};
+  std::map<const v1::Device*, SeriesJoiner> joiners{};
+  std::multimap<double, const v1::Run*> runs_by_iops{};
+  std::multiset<std::string_view> warnings{};
+};
+
+// The same for many parts in turn, which would otherwise each build the indexes again.
+void Merge(const Source& source, v1::Snapshot part, MergeTarget& target);
 
 }  // namespace stripewise::collectors
 

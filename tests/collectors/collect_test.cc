@@ -3,6 +3,8 @@
 #include "collectors/collect.h"
 
 #include <cmath>
+#include <random>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -87,6 +89,39 @@ TEST(CollectPaths, OrdersTimedSamplesAndDropsOverlaps) {
   ASSERT_EQ(device.samples_size(), 2);
   EXPECT_EQ(device.samples(0).end_unix_seconds(), 10);
   EXPECT_THAT(snapshot.warnings(), Contains(HasSubstr("overlaps")));
+}
+
+// Each log covers a few ten-second slots, each with a rate of its own, on a clock up to 1 s off.
+TEST(CollectPaths, ManyLogsInAnyOrderGiveEachIntervalOnce) {
+  std::mt19937 random(1);
+  std::vector<std::string> logs;
+  std::set<double> slots;
+  for (int log = 0; log < 120; ++log) {
+    const int start = std::uniform_int_distribution(1, 400)(random);
+    const int length = std::uniform_int_distribution(1, 8)(random);
+    std::string text = "devices { name: 'sda' ";
+    for (int slot = start; slot < start + length; ++slot) {
+      text += "samples { duration_seconds: 10 reads_per_second: " + std::to_string(slot) +
+              " end_unix_seconds: " + std::to_string(10 * slot + log % 3 - 1) + " } ";
+      slots.insert(slot);
+    }
+    logs.push_back(text + "}");
+  }
+  const v1::Device device = Named(Value(CollectFiles(logs)).devices(), "sda");
+  std::vector<double> rates;
+  for (const v1::Sample& sample : device.samples()) rates.push_back(sample.reads_per_second());
+  EXPECT_THAT(rates, testing::ElementsAreArray(slots));
+}
+
+TEST(CollectPaths, KeepsUndatedSamplesAmongDatedLogs) {
+  const auto log = [](int reads, const std::string& end) {
+    return "devices { name: 'sda' samples { reads_per_second: " + std::to_string(reads) + end +
+           "}}";
+  };
+  const v1::Snapshot snapshot =
+      Value(CollectFiles({log(1, " end_unix_seconds: 10"), log(2, " end_unix_seconds: 20"),
+                          log(3, ""), log(4, " end_unix_seconds: 5"), log(5, "")}));
+  EXPECT_EQ(Named(snapshot.devices(), "sda").samples_size(), 5);
 }
 
 TEST(CollectPaths, FillsGapsAndWarnsOfConflicts) {
