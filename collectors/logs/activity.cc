@@ -6,7 +6,8 @@ namespace stripewise::collectors {
 
 v1::Sample ToSample(const Activity& activity) {
   v1::Sample sample;
-  if (activity.end_unix_seconds) sample.set_end_unix_seconds(*activity.end_unix_seconds);
+  // A date before 1970 is from a clock that was never set.
+  if (activity.end_unix_seconds >= 0) sample.set_end_unix_seconds(*activity.end_unix_seconds);
   if (activity.duration_seconds) sample.set_duration_seconds(*activity.duration_seconds);
   sample.set_reads_per_second(activity.reads_per_second);
   sample.set_writes_per_second(activity.writes_per_second);

@@ -179,6 +179,14 @@ TEST(Sadf, GivesTheSameInItsDefaultFormAsInItsTable) {
   EXPECT_THAT(Refused(Replaced(lines, "%util", "x")), HasSubstr("vda end before %util"));
 }
 
+TEST(Sadf, KeepsTheLoadButNoDateBefore1970) {
+  const v1::Device device =
+      Named(Collect(Replaced(Fixture("sadf.txt"), "2026-", "1969-")).devices(), "vda");
+  ASSERT_EQ(device.samples_size(), 3);
+  EXPECT_FALSE(device.samples(0).has_end_unix_seconds());
+  EXPECT_EQ(device.samples(0).duration_seconds(), 1);
+}
+
 TEST(Sadf, SaysHowToGetAFormThatIsRead) {
   for (const char* text : {"<?xml version=\"1.0\"?>\n<sysstat\nxmlns=\"x\">\n",
                            "06:47:09 UTC; major; 8; DEV; sda; tps; 1; 2; rd_ticks; 3; 4;\n"}) {
