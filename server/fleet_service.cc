@@ -8,8 +8,6 @@
 
 namespace stripewise::server {
 
-using enum Gate::Kind;
-
 absl::StatusOr<std::unique_ptr<FleetService>> FleetService::Open(const FleetOptions& options,
                                                                  std::shared_ptr<Gate> gate) {
   ASSIGN_OR_RETURN(auto opened, fleet::Fleet::Open(options));
@@ -47,14 +45,14 @@ absl::StatusOr<bool> FleetService::Receive(grpc::ServerContext& context, PushStr
 grpc::Status FleetService::GetAccess(grpc::ServerContext* context,
                                      const v1::GetAccessRequest* /*request*/,
                                      v1::GetAccessResponse* response) {
-  return gate_->Pass("GetAccess", kQuery, *context, [&] {
+  return gate_->Pass("GetAccess", Gate::Kind::kQuery, *context, [&] {
     response->set_may_write(gate_->AccessOf(*context) == Access::kWrite);
     return absl::OkStatus();
   });
 }
 
 grpc::Status FleetService::PushSnapshots(grpc::ServerContext* context, PushStream* stream) {
-  return gate_->Pass("PushSnapshots", kPush, *context, [&]() -> absl::Status {
+  return gate_->Pass("PushSnapshots", Gate::Kind::kPush, *context, [&]() -> absl::Status {
     while (true) {
       v1::PushSnapshotsRequest request;
       ASSIGN_OR_RETURN(const bool received, Receive(*context, *stream, request));
@@ -68,14 +66,14 @@ grpc::Status FleetService::PushSnapshots(grpc::ServerContext* context, PushStrea
 grpc::Status FleetService::ListArrays(grpc::ServerContext* context,
                                       const v1::ListArraysRequest* request,
                                       v1::ListArraysResponse* response) {
-  return gate_->Pass("ListArrays", kQuery, *context,
+  return gate_->Pass("ListArrays", Gate::Kind::kQuery, *context,
                      [&] { return Reply(fleet_->List(*request), response); });
 }
 
 grpc::Status FleetService::GetAdvice(grpc::ServerContext* context,
                                      const v1::GetAdviceRequest* request,
                                      v1::GetAdviceResponse* response) {
-  return gate_->Pass("GetAdvice", kQuery, *context, [&] {
+  return gate_->Pass("GetAdvice", Gate::Kind::kQuery, *context, [&] {
     return Reply(fleet_->Advice(*request, UntilCancelled(context)), response);
   });
 }
@@ -83,7 +81,7 @@ grpc::Status FleetService::GetAdvice(grpc::ServerContext* context,
 grpc::Status FleetService::WatchAdvice(grpc::ServerContext* context,
                                        const v1::WatchAdviceRequest* request,
                                        grpc::ServerWriter<v1::WatchAdviceResponse>* writer) {
-  return gate_->Pass("WatchAdvice", kWatch, *context, [&] {
+  return gate_->Pass("WatchAdvice", Gate::Kind::kWatch, *context, [&] {
     return fleet_->Watch(*request, UntilCancelled(context),
                          [&](const v1::WatchAdviceResponse& news) { return writer->Write(news); });
   });
@@ -92,14 +90,14 @@ grpc::Status FleetService::WatchAdvice(grpc::ServerContext* context,
 grpc::Status FleetService::GetHistory(grpc::ServerContext* context,
                                       const v1::GetHistoryRequest* request,
                                       v1::GetHistoryResponse* response) {
-  return gate_->Pass("GetHistory", kQuery, *context,
+  return gate_->Pass("GetHistory", Gate::Kind::kQuery, *context,
                      [&] { return Reply(fleet_->History(*request), response); });
 }
 
 grpc::Status FleetService::CalibrateArray(grpc::ServerContext* context,
                                           const v1::CalibrateArrayRequest* request,
                                           v1::CalibrateArrayResponse* response) {
-  return gate_->Pass("CalibrateArray", kChange, *context, [&] {
+  return gate_->Pass("CalibrateArray", Gate::Kind::kChange, *context, [&] {
     return Reply(fleet_->Calibrate(*request, UntilCancelled(context)), response);
   });
 }
@@ -107,14 +105,14 @@ grpc::Status FleetService::CalibrateArray(grpc::ServerContext* context,
 grpc::Status FleetService::GetModel(grpc::ServerContext* context,
                                     const v1::GetModelRequest* request,
                                     v1::GetModelResponse* response) {
-  return gate_->Pass("GetModel", kQuery, *context,
+  return gate_->Pass("GetModel", Gate::Kind::kQuery, *context,
                      [&] { return Reply(fleet_->Model(*request), response); });
 }
 
 grpc::Status FleetService::DeleteHost(grpc::ServerContext* context,
                                       const v1::DeleteHostRequest* request,
                                       v1::DeleteHostResponse* response) {
-  return gate_->Pass("DeleteHost", kChange, *context,
+  return gate_->Pass("DeleteHost", Gate::Kind::kChange, *context,
                      [&] { return Reply(fleet_->Delete(*request), response); });
 }
 

@@ -32,18 +32,20 @@ struct GateOptions {
 // Thread-safe. Services that share a gate share its limits.
 class Gate {
  public:
+  explicit Gate(GateOptions options = {}) : options_(std::move(options)) {}
+
+ private:
+  friend class AdvisorService;
+  friend class FleetService;
+
   // Streams have limits of their own, so that idle ones cannot crowd out queries or each other.
   enum class Kind { kQuery, kChange, kPush, kWatch };
-
-  explicit Gate(GateOptions options = {}) : options_(std::move(options)) {}
 
   Access AccessOf(const grpc::ServerContext& context) const;
 
   // Runs `work` unless the call is refused.
   grpc::Status Pass(std::string_view method, Kind kind, const grpc::ServerContext& context,
                     const std::function<absl::Status()>& work);
-
- private:
   absl::Status Admit(Kind kind, const grpc::ServerContext& context,
                      const std::function<absl::Status()>& work);
 
