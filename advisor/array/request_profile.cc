@@ -39,14 +39,14 @@ class Averager {
       return std::ranges::count(array_.state.failed, io.drive) > 0;
     };
     if (std::ranges::all_of(plan.writes, to_spare)) return;
-    std::vector<bool> was_read(array_.layout.drives);
-    for (const DriveRead& read : plan.reads) was_read[read.io.drive] = true;
+    was_read_.assign(array_.layout.drives, false);
+    for (const DriveRead& read : plan.reads) was_read_[read.io.drive] = true;
     Phase& sum = Sum(true, plan.writes.size(), 0);
     sum.scattered = sum.scattered || !plan.reads.empty();
     sum.largest += static_cast<double>(std::ranges::max(plan.writes, {}, &DriveIo::bytes).bytes);
     for (const DriveIo& write : plan.writes) {
       AddIo(write, {}, sum);
-      if (was_read[write.drive]) sum.rewrites += 1;
+      if (was_read_[write.drive]) sum.rewrites += 1;
     }
   }
 
@@ -111,6 +111,7 @@ class Averager {
 
   const ArrayModel& array_;
   std::map<std::tuple<bool, long, size_t>, Phase> sums_;
+  std::vector<bool> was_read_;  // Scratch space for Add.
   double plans_ = 0;
   double parity_bytes_ = 0;
 };

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <random>
 
+#include "absl/container/inlined_vector.h"
 #include "advisor/array/layout.h"
 
 namespace stripewise::array {
@@ -14,6 +15,9 @@ constexpr std::int64_t kSectorBytes = 4096;
 constexpr int kShuffles = 251;
 // Each shuffle of a spread layout's drives lasts for this many stripes for each drive.
 constexpr std::int64_t kStripesPerShuffle = 16;
+
+// Off the heap, because the planner maps a great many stripes.
+using StripeIos = absl::InlinedVector<DriveIo, 32>;
 
 void Extend(DriveIo& io, const DriveIo& more) {
   io.offset = std::min(io.offset, more.offset);
@@ -99,6 +103,7 @@ DriveIo StripeMap::Locate(std::int64_t stripe, int unit, std::int64_t from,
 void StripeMap::AddSurvivors(std::int64_t stripe, std::int64_t from, std::int64_t bytes,
                              IoPlan& plan) const {
   int needed = data_units_;
+  if (plan.reads.empty()) plan.reads.reserve(needed);
   for (int unit = 0; needed > 0 && unit < data_units_ + parity_units_; ++unit) {
     const DriveIo io = Locate(stripe, unit, from, bytes);
     if (Failed(io.drive)) continue;
@@ -110,7 +115,7 @@ void StripeMap::AddSurvivors(std::int64_t stripe, std::int64_t from, std::int64_
 void StripeMap::ReadStripe(std::int64_t stripe, std::int64_t from, std::int64_t to,
                            IoPlan& plan) const {
   if (data_units_ == 1) {
-    std::vector<DriveIo> copies;
+    StripeIos copies;
     for (int unit = 0; unit <= parity_units_; ++unit) {
       if (const DriveIo io = Locate(stripe, unit, from, to - from); !Failed(io.drive))
         copies.push_back(io);
@@ -137,8 +142,8 @@ void StripeMap::WriteStripe(std::int64_t stripe, std::int64_t from, std::int64_t
   // Parity covers the rows that any touched unit covers.
   const std::int64_t rows = std::min(to - from, unit_);
   const std::int64_t first_row = rows < unit_ ? from % unit_ : 0;
-  std::vector<DriveIo> changed;
-  std::vector<DriveIo> rest;
+  StripeIos changed;
+  StripeIos rest;
   bool changed_is_whole = true;
   for (int unit = 0; unit < data_units_; ++unit) {
     const std::int64_t start = std::max(from, unit * unit_);
@@ -164,7 +169,9 @@ void StripeMap::WriteStripe(std::int64_t stripe, std::int64_t from, std::int64_t
       std::ranges::none_of(rest, [&](const DriveIo& io) { return Failed(io.drive); });
   if (!rest_is_whole && !changed_is_whole) return AddSurvivors(stripe, first_row, rows, plan);
   const bool reconstruct = rest_is_whole && (!changed_is_whole || rest.size() < changed.size());
-  for (const DriveIo& io : reconstruct ? rest : changed) plan.reads.push_back({io});
+  const StripeIos& needed = reconstruct ? rest : changed;
+  if (plan.reads.empty()) plan.reads.reserve(needed.size());
+  for (const DriveIo& io : needed) plan.reads.push_back({io});
 }
 
 IoPlan StripeMap::MapRecord(std::int64_t offset, std::int64_t bytes, bool writes) const {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/container/inlined_vector.h"
 #include "advisor/planning/drive_work.h"
 #include "advisor/queueing/bounds_batch.h"
 
@@ -27,7 +28,7 @@ struct Kind {
 // Service times are gamma with a coefficient of variation of at most 10, or narrower, and such a
 // time exceeds its mean with probability Q(0.01, 0.01) = 3.97% at least. Waiting only adds to it.
 // So if a third of the requests have a least mean of t or more, over 1% of all take longer than t.
-double LeastP99(std::vector<Kind>& kinds) {
+double LeastP99(std::span<Kind> kinds) {
   std::ranges::sort(kinds, std::greater(), &Kind::time);
   double share = 0;
   for (const Kind& kind : kinds) {
@@ -96,8 +97,7 @@ Screen::Demand Screen::DemandOf(const Candidate& candidate, const Mix& mix) cons
   const array::Cache& cache = problem_.controllers[candidate.controller].cache;
   const std::vector<array::RequestProfile>& profiles = ProfilesOf(candidate.layout);
   Demand demand;
-  std::vector<Kind> kinds;
-  kinds.reserve(4 * mix.size());
+  absl::InlinedVector<Kind, 16> kinds;
   for (const auto& [w, weight] : mix) {
     const array::Workload& workload = problem_.workloads[w];
     const double bytes = workload.request_bytes;
