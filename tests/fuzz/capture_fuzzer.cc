@@ -2,17 +2,12 @@
 
 #include "collectors/collect.h"
 #include "tests/fuzz/fuzzer.h"
+#include "tests/fuzz/saved_snapshot.h"
 
 namespace stripewise::fuzz {
 
 bool TryInput(std::string_view input) {
-  const absl::StatusOr<v1::Snapshot> snapshot = collectors::CollectBytes("in", input);
-  if (!Accepted(snapshot.status())) return false;
-  // Reading a snapshot refuses NaN, negative numbers, bad UTF-8 and names used twice.
-  const absl::Status again =
-      collectors::CollectBytes("saved", snapshot->SerializeAsString()).status();
-  Require(again.ok(), "a saved snapshot opens", again);
-  return true;
+  return AcceptedAndOpensAgain(collectors::CollectBytes("in", input));
 }
 
 }  // namespace stripewise::fuzz
