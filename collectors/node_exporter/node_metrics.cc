@@ -10,6 +10,7 @@
 #include "collectors/logs/disk_counters.h"
 #include "collectors/snapshot/drive_facts.h"
 #include "collectors/text/text.h"
+#include "collectors/text/text_decoder.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -234,7 +235,7 @@ bool Scrape::Add(const MetricSample& sample) {
   if (key.starts_with("md_")) subject = &arrays[Label(labels, "device")];
   // The exporter knows a backing device only by its place in the cache set.
   if (key.starts_with("bcache_")) {
-    subject = &bcaches[Concat("bcache-", Label(labels, "uuid").substr(0, 8), "-",
+    subject = &bcaches[Concat("bcache-", ToUtf8(Label(labels, "uuid").substr(0, 8)), "-",
                               Label(labels, "backing_device"))];
   }
   const bool is_info = key.ends_with("_info");

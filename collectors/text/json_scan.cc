@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "collectors/text/text.h"
+#include "collectors/text/text_decoder.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -85,9 +86,10 @@ absl::Status JsonFault(const Source& source, JsonExtent extent) {
   if (source.text.substr(0, extent.end).ends_with(',') && IsDigit(rest.front())) {
     return source.Fault(line, "a decimal comma breaks the JSON; capture again with LC_ALL=C");
   }
+  // The cut may split a character, and a snapshot with such a warning would not open again.
+  const std::string quote = ToUtf8(rest.substr(0, rest.find_first_of(" \n")));
   return source.Fault(line,
-                      Concat("not valid JSON at \"", rest.substr(0, rest.find_first_of(" \n")),
-                             "\"; correct it or capture again"));
+                      Concat("not valid JSON at \"", quote, "\"; correct it or capture again"));
 }
 
 }  // namespace stripewise::collectors

@@ -152,6 +152,14 @@ node_zfs_arc_size 1.5e+09
   EXPECT_EQ(Named(snapshot.caches(), "bcache-0a1b2c3d-bdev0").read_hit_ratio(), 0.1);
 }
 
+TEST(NodeExporter, ACacheWhoseNameIsCutInsideACharacterCanBeSaved) {
+  const v1::Snapshot snapshot =
+      Collect(R"(node_bcache_cache_hits_total{backing_device="bdev0",uuid="0a1b2c3é"} 3
+node_bcache_cache_misses_total{backing_device="bdev0",uuid="0a1b2c3é"} 1
+)");
+  EXPECT_EQ(Collect(snapshot.SerializeAsString()).caches().at(0).read_hit_ratio(), 0.75);
+}
+
 TEST(NodeExporter, DescribesTheHostAndWarnsOfInflatedBytes) {
   const v1::Snapshot snapshot =
       Collect(ScrapeAt(100) + R"(node_disk_ata_rotation_rate_rpm{device="sda"} 7500

@@ -47,6 +47,23 @@ TEST(Folder, AnUnrelatedFileCostsOneWarning) {
   }
 }
 
+TEST(Folder, AWarningThatQuotesPartOfACharacterCanBeSaved) {
+  WriteScratch("iostat.txt", Fixture("iostat_extended.txt"));
+  std::string euros;
+  for (int i = 0; i < 30; ++i) euros += "€";
+  // One of the three paddings ends any quote inside a character.
+  for (const std::string padding : {"", "x", "xx"}) {
+    for (const std::string& text : {R"({"arrays": [)" + padding + euros + "]}",
+                                    R"({"arrays": [{"name": "\ud800)" + padding + euros + "\"}]}",
+                                    "arrays { " + padding + euros + " }"}) {
+      WriteScratch("broken", text);
+      const v1::Snapshot snapshot = Value(CollectPaths({ScratchFolder()}));
+      EXPECT_THAT(Collect(snapshot.SerializeAsString()).warnings(), Contains(HasSubstr("broken")))
+          << text;
+    }
+  }
+}
+
 TEST(Folder, MeansSinceBootYieldToMeasuredIntervals) {
   WriteScratch("diskstats", "254 0 vda 9000 0 9000 9000 0 0 0 0 0 9000 9000\n");
   WriteScratch("uptime", "90000.00 1.00\n");
