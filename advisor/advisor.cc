@@ -4,63 +4,63 @@
 
 #include "advisor/advice/array_advice.h"
 #include "advisor/calibration/estimate.h"
-#include "advisor/calibration/prediction.h"
-#include "advisor/calibration/topology.h"
+#include "advisor/evidence/measured_target.h"
 #include "advisor/messages/network_messages.h"
 #include "advisor/messages/solution_messages.h"
-#include "advisor/messages/validation.h"
 #include "advisor/planning/example_catalogue.h"
 #include "advisor/planning/plan.h"
+#include "advisor/prediction/prediction.h"
 #include "advisor/queueing/overload.h"
 #include "advisor/queueing/solve.h"
 #include "advisor/scaling/scale.h"
 #include "advisor/simulation/network_simulator.h"
+#include "advisor/topology/topology.h"
 #include "base/status_macros.h"
+#include "snapshot/validation.h"
 
 namespace stripewise {
 
 absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request,
                                           const Progress& progress) {
-  RETURN_IF_ERROR(messages::CheckFields(request));
+  RETURN_IF_ERROR(snapshot::CheckFields(request));
   return advice::AdviseOnAll(request, progress);
 }
 
 absl::StatusOr<std::vector<std::string>> ArrayNames(const v1::Snapshot& snapshot) {
-  RETURN_IF_ERROR(messages::CheckFields(snapshot));
+  RETURN_IF_ERROR(snapshot::CheckFields(snapshot));
   std::vector<std::string> names;
   if (snapshot.arrays().empty() && snapshot.runs().empty() &&
       std::ranges::all_of(snapshot.devices(),
                           [](const v1::Device& device) { return device.samples().empty(); }))
     return names;
-  ASSIGN_OR_RETURN(const auto targets, calibration::FindTargets(snapshot, {}));
+  ASSIGN_OR_RETURN(const auto targets, topology::FindTargets(snapshot, {}));
   names.reserve(targets.size());
-  for (const calibration::Target& target : targets) names.push_back(target.array.name());
+  for (const topology::Target& target : targets) names.push_back(target.array.name());
   return names;
 }
 
 absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request,
                                             const Progress& progress) {
-  RETURN_IF_ERROR(messages::CheckFields(request));
+  RETURN_IF_ERROR(snapshot::CheckFields(request));
   if (request.method().empty() || request.method() == "analytic" || request.method() == "auto")
-    return calibration::PredictWithUncertainty(request, std::nullopt);
+    return prediction::PredictWithUncertainty(request, std::nullopt);
   if (request.method() != "simulate")
-    return messages::FieldError("method", "unknown; choose analytic or simulate");
+    return snapshot::FieldError("method", "unknown; choose analytic or simulate");
   ASSIGN_OR_RETURN(simulation::Options options, messages::ToOptions(request.simulation()));
   options.progress = progress;
-  return calibration::PredictWithUncertainty(request, options);
+  return prediction::PredictWithUncertainty(request, options);
 }
 
 absl::StatusOr<v1::CalibrateResponse> Calibrate(const v1::CalibrateRequest& request,
                                                 const Progress& progress) {
-  RETURN_IF_ERROR(messages::CheckFields(request));
-  ASSIGN_OR_RETURN(const auto targets,
-                   calibration::FindTargets(request.snapshot(), request.stated()));
-  ASSIGN_OR_RETURN(const calibration::Target* target, calibration::OnlyMeasured(targets));
+  RETURN_IF_ERROR(snapshot::CheckFields(request));
+  ASSIGN_OR_RETURN(const auto targets, topology::FindTargets(request.snapshot(), request.stated()));
+  ASSIGN_OR_RETURN(const topology::Target* target, evidence::OnlyMeasured(targets));
   return calibration::CalibrateTarget(*target, progress);
 }
 
 absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request, const Progress& progress) {
-  RETURN_IF_ERROR(messages::CheckFields(request));
+  RETURN_IF_ERROR(snapshot::CheckFields(request));
   ASSIGN_OR_RETURN(const queueing::Network network, messages::ToNetwork(request.network()));
   ASSIGN_OR_RETURN(simulation::Options options, messages::ToOptions(request.simulation()));
   options.progress = progress;
@@ -76,9 +76,9 @@ absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request, const P
 
 absl::StatusOr<v1::PlanResponse> Plan(const v1::PlanRequest& request, const Progress& progress,
                                       int threads) {
-  RETURN_IF_ERROR(messages::CheckFields(request));
+  RETURN_IF_ERROR(snapshot::CheckFields(request));
   if (threads < 1 || threads > kMaxPlanThreads)
-    return messages::FieldError("threads", "must be between 1 and ", kMaxPlanThreads);
+    return snapshot::FieldError("threads", "must be between 1 and ", kMaxPlanThreads);
   planning::Crew crew(threads, progress);
   return planning::PlanFor(request, crew);
 }
@@ -86,7 +86,7 @@ absl::StatusOr<v1::PlanResponse> Plan(const v1::PlanRequest& request, const Prog
 v1::Catalogue ExampleCatalogue() { return planning::ExampleCatalogue(); }
 
 absl::StatusOr<v1::ScaleResponse> Scale(const v1::ScaleRequest& request, const Progress& progress) {
-  RETURN_IF_ERROR(messages::CheckFields(request));
+  RETURN_IF_ERROR(snapshot::CheckFields(request));
   return scaling::Study(request, progress);
 }
 

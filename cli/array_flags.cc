@@ -49,7 +49,7 @@ Part& Owner(Array& array, void (Part::* /*set*/)(Value)) {
 }
 
 template <auto Parse, auto Set>
-absl::Status Store(const std::string& text, Array& array) {
+absl::Status StoreInArray(const std::string& text, Array& array) {
   ASSIGN_OR_RETURN(const auto value, Parse(text));
   (Owner(array, Set).*Set)(value);
   return absl::OkStatus();
@@ -63,13 +63,13 @@ absl::Status StoreRaid(const std::string& text, Array& array) {
 
 absl::Status StoreWriteCacheSize(const std::string& text, Array& array) {
   array.mutable_cache()->set_write_back(true);
-  return Store<ParseBytes, &Cache::set_write_back_bytes>(text, array);
+  return StoreInArray<ParseBytes, &Cache::set_write_back_bytes>(text, array);
 }
 
 template <v1::Maintenance Work>
 absl::Status StoreMaintenance(const std::string& text, Array& array) {
   array.set_maintenance(Work);
-  return Store<ParseBytesPerSecond, &Array::set_maintenance_bytes_per_second>(text, array);
+  return StoreInArray<ParseBytesPerSecond, &Array::set_maintenance_bytes_per_second>(text, array);
 }
 
 absl::Status StoreName(const std::string& text, Array& array) {
@@ -97,73 +97,99 @@ constexpr Flag kRebuildRate = {"--rebuild-rate", "RATE", "A rebuild runs, such a
 constexpr Flag kScrubRate = {"--scrub-rate", "RATE", "A scrub reads each drive this fast"};
 
 constexpr FieldFlag<Array> kChoiceFlags[] = {
-    {{"--array", "NAME", "Use this array or device alone"}, StoreName},
-    {{"--members", "A,B,C", "The devices that form the array"}, StoreMembers},
+    {{"--array", "NAME", "Use this array or device alone"}, "name", StoreName},
+    {{"--members", "A,B,C", "The devices that form the array"}, "members", StoreMembers},
 };
 
 constexpr FieldFlag<Array> kLayoutFlags[] = {
-    {{"--raid", "LEVEL", "raid0/1/10/5/6/50/60/z1-3, single or K+M"}, StoreRaid},
+    {{"--raid", "LEVEL", "raid0/1/10/5/6/50/60/z1-3, single or K+M"}, "level", StoreRaid},
     {{"--drive-count", "N", "Drives, with parity and without spares"},
-     Store<ParseCount, &Array::set_drive_count>},
+     "drive_count",
+     StoreInArray<ParseCount, &Array::set_drive_count>},
     {{"--groups", "N", "Groups of a RAID50, RAID60 or RAID-Z"},
-     Store<ParseCount, &Array::set_group_count>},
+     "group_count",
+     StoreInArray<ParseCount, &Array::set_group_count>},
     {{"--stripe-unit", "SIZE", "Bytes on one drive, such as 64KiB"},
-     Store<collectors::ParseWholeBytes, &Array::set_stripe_unit_bytes>},
+     "stripe_unit_bytes",
+     StoreInArray<collectors::ParseWholeBytes, &Array::set_stripe_unit_bytes>},
     {{"--failed-drives", "N", "Drives that are out of service"},
-     Store<ParseCountOrZero, &Array::set_failed_drive_count>},
-    {kRebuildRate, StoreMaintenance<v1::MAINTENANCE_REBUILD>},
-    {kScrubRate, StoreMaintenance<v1::MAINTENANCE_SCRUB>},
+     "failed_drive_count",
+     StoreInArray<ParseCountOrZero, &Array::set_failed_drive_count>},
+    {kRebuildRate, "maintenance_bytes_per_second", StoreMaintenance<v1::MAINTENANCE_REBUILD>},
+    {kScrubRate, "maintenance_bytes_per_second", StoreMaintenance<v1::MAINTENANCE_SCRUB>},
 };
 
 constexpr FieldFlag<Array> kDriveFlags[] = {
     {{"--drive-kind", "KIND", "hdd, ssd or nvme; enough by itself"},
-     Store<collectors::ParseDriveKind, &Drive::set_kind>},
+     "drive.kind",
+     StoreInArray<collectors::ParseDriveKind, &Drive::set_kind>},
     {{"--drive-capacity", "SIZE", "One drive's size, such as 8TB"},
-     Store<ParseBytes, &Drive::set_capacity_bytes>},
+     "drive.capacity_bytes",
+     StoreInArray<ParseBytes, &Drive::set_capacity_bytes>},
     {{"--drive-service", "TIME", "One small random read, such as 6ms"},
-     Store<ParseSeconds, &Drive::set_service_seconds>},
+     "drive.service_seconds",
+     StoreInArray<ParseSeconds, &Drive::set_service_seconds>},
     {{"--drive-write-service", "TIME", "Not disks: the same for a write"},
-     Store<ParseSeconds, &Drive::set_write_service_seconds>},
+     "drive.write_service_seconds",
+     StoreInArray<ParseSeconds, &Drive::set_write_service_seconds>},
     {{"--drive-cv", "RATIO", "Not disks: their deviation over their mean"},
-     Store<ParseRatio, &Drive::set_service_cv>},
+     "drive.service_cv",
+     StoreInArray<ParseRatio, &Drive::set_service_cv>},
     {{"--drive-transfer", "RATE", "Top transfer rate, such as 150MB/s"},
-     Store<ParseBytesPerSecond, &Drive::set_transfer_bytes_per_second>},
+     "drive.transfer_bytes_per_second",
+     StoreInArray<ParseBytesPerSecond, &Drive::set_transfer_bytes_per_second>},
     {{"--drive-write-transfer", "RATE", "The same for writes"},
-     Store<ParseBytesPerSecond, &Drive::set_write_transfer_bytes_per_second>},
+     "drive.write_transfer_bytes_per_second",
+     StoreInArray<ParseBytesPerSecond, &Drive::set_write_transfer_bytes_per_second>},
     {{"--drive-seek", "TIME", "Disks: mean seek time"},
-     Store<ParseSeconds, &Drive::set_seek_seconds>},
-    {kRotation, Store<ParseSeconds, &Drive::set_rotational_latency_seconds>},
-    {kRpm, Store<ParseRpmAsHalfRevolutionSeconds, &Drive::set_rotational_latency_seconds>},
+     "drive.seek_seconds",
+     StoreInArray<ParseSeconds, &Drive::set_seek_seconds>},
+    {kRotation, "drive.rotational_latency_seconds",
+     StoreInArray<ParseSeconds, &Drive::set_rotational_latency_seconds>},
+    {kRpm, "drive.rotational_latency_seconds",
+     StoreInArray<ParseRpmAsHalfRevolutionSeconds, &Drive::set_rotational_latency_seconds>},
     {{"--drive-queue-depth", "N", "Disks: the most I/Os that one reorders"},
-     Store<ParseCount, &Drive::set_queue_depth>},
+     "drive.queue_depth",
+     StoreInArray<ParseCount, &Drive::set_queue_depth>},
     {{"--drive-parallelism", "N", "Flash: I/Os served side by side"},
-     Store<ParseCount, &Drive::set_parallelism>},
+     "drive.parallelism",
+     StoreInArray<ParseCount, &Drive::set_parallelism>},
     {{"--drive-read-iops", "RATE", "Flash: the most small reads a second"},
-     Store<ParseRate, &Drive::set_max_read_iops>},
+     "drive.max_read_iops",
+     StoreInArray<ParseRate, &Drive::set_max_read_iops>},
     {{"--drive-write-iops", "RATE", "Flash: the most small writes a second"},
-     Store<ParseRate, &Drive::set_max_write_iops>},
+     "drive.max_write_iops",
+     StoreInArray<ParseRate, &Drive::set_max_write_iops>},
 };
 
 constexpr FieldFlag<Array> kControllerFlags[] = {
     {{"--controller-service", "TIME", "Processor time a request, such as 100us"},
-     Store<ParseSeconds, &Controller::set_service_seconds>},
+     "controller.service_seconds",
+     StoreInArray<ParseSeconds, &Controller::set_service_seconds>},
     {{"--controller-write-service", "TIME", "The same for a write"},
-     Store<ParseSeconds, &Controller::set_write_service_seconds>},
+     "controller.write_service_seconds",
+     StoreInArray<ParseSeconds, &Controller::set_write_service_seconds>},
     {{"--controller-cores", "N", "Cores that share that work (default 1)"},
-     Store<ParseCount, &Controller::set_cores>},
+     "controller.cores",
+     StoreInArray<ParseCount, &Controller::set_cores>},
     {{"--link-rate", "RATE", "The host link's rate, such as 1.2GB/s"},
-     Store<ParseBytesPerSecond, &Controller::set_link_bytes_per_second>},
+     "controller.link_bytes_per_second",
+     StoreInArray<ParseBytesPerSecond, &Controller::set_link_bytes_per_second>},
     {{"--write-link-rate", "RATE", "The same for writes"},
-     Store<ParseBytesPerSecond, &Controller::set_write_link_bytes_per_second>},
+     "controller.write_link_bytes_per_second",
+     StoreInArray<ParseBytesPerSecond, &Controller::set_write_link_bytes_per_second>},
     {{"--controller-pair", nullptr, "Two such controllers share the load"},
-     Store<Switch<true>, &Controller::set_paired>},
+     "controller.paired",
+     StoreInArray<Switch<true>, &Controller::set_paired>},
     {{"--failed-over", nullptr, "One of the pair carries both loads"},
-     Store<Switch<true>, &Controller::set_failed_over>},
+     "controller.failed_over",
+     StoreInArray<Switch<true>, &Controller::set_failed_over>},
     {{"--cache-hit", "SHARE", "Reads served from cache, such as 30%"},
-     Store<collectors::ParseFraction, &Cache::set_read_hit_ratio>},
-    {kWriteBack, Store<Switch<true>, &Cache::set_write_back>},
-    {kWriteThrough, Store<Switch<false>, &Cache::set_write_back>},
-    {kWriteCacheSize, StoreWriteCacheSize},
+     "cache.read_hit_ratio",
+     StoreInArray<collectors::ParseFraction, &Cache::set_read_hit_ratio>},
+    {kWriteBack, "cache.write_back", StoreInArray<Switch<true>, &Cache::set_write_back>},
+    {kWriteThrough, "cache.write_back", StoreInArray<Switch<false>, &Cache::set_write_back>},
+    {kWriteCacheSize, "cache.write_back_bytes", StoreWriteCacheSize},
 };
 
 }  // namespace

@@ -1,20 +1,10 @@
 #include "cli/backend.h"
 
-#include "advisor/advisor.h"
+#include "api/methods.h"
 #include "base/status_macros.h"
 #include "cli/progress_bar.h"
 
 namespace stripewise::cli {
-namespace {
-
-Progress ShowOn(ProgressBar& bar) {
-  return [&bar](double fraction) {
-    bar.Show(fraction);
-    return true;
-  };
-}
-
-}  // namespace
 
 absl::StatusOr<Backend> Backend::Choose(const Arguments& arguments) {
   Backend backend;
@@ -26,37 +16,15 @@ absl::StatusOr<Backend> Backend::Choose(const Arguments& arguments) {
   return backend;
 }
 
-absl::StatusOr<v1::AdviseResponse> Backend::Advise(const v1::AdviseRequest& request) const {
-  return client_ ? client_->Advise(request) : stripewise::Advise(request);
-}
-
-absl::StatusOr<v1::PredictResponse> Backend::Predict(const v1::PredictRequest& request) const {
-  if (client_) return client_->Predict(request);
+absl::Status Backend::Answer(const google::protobuf::Message& request, int threads,
+                             google::protobuf::Message& response) const {
+  if (client_) return client_->Answer(request, response);
   ProgressBar bar;
-  return stripewise::Predict(request, ShowOn(bar));
-}
-
-absl::StatusOr<v1::CalibrateResponse> Backend::Calibrate(
-    const v1::CalibrateRequest& request) const {
-  return client_ ? client_->Calibrate(request) : stripewise::Calibrate(request);
-}
-
-absl::StatusOr<v1::SolveResponse> Backend::Solve(const v1::SolveRequest& request) const {
-  if (client_) return client_->Solve(request);
-  ProgressBar bar;
-  return stripewise::Solve(request, ShowOn(bar));
-}
-
-absl::StatusOr<v1::PlanResponse> Backend::Plan(const v1::PlanRequest& request, int threads) const {
-  if (client_) return client_->Plan(request);
-  ProgressBar bar;
-  return stripewise::Plan(request, ShowOn(bar), threads);
-}
-
-absl::StatusOr<v1::ScaleResponse> Backend::Scale(const v1::ScaleRequest& request) const {
-  if (client_) return client_->Scale(request);
-  ProgressBar bar;
-  return stripewise::Scale(request, ShowOn(bar));
+  const auto show = [&bar](double fraction) {
+    bar.Show(fraction);
+    return true;
+  };
+  return api::MethodOf(request).answer(request, {.progress = show, .threads = threads}, response);
 }
 
 }  // namespace stripewise::cli

@@ -12,20 +12,23 @@
 
 namespace stripewise::cli {
 
-// The functions of advisor.h, answered by the server that --server names or else by the library.
+// The methods of api/methods.h, answered by the server that --server names or else by the library.
 class Backend {
  public:
   static absl::StatusOr<Backend> Choose(const Arguments& arguments);
 
-  absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request) const;
-  absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request) const;
-  absl::StatusOr<v1::CalibrateResponse> Calibrate(const v1::CalibrateRequest& request) const;
-  absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request) const;
   // A server does not take `threads`.
-  absl::StatusOr<v1::PlanResponse> Plan(const v1::PlanRequest& request, int threads) const;
-  absl::StatusOr<v1::ScaleResponse> Scale(const v1::ScaleRequest& request) const;
+  template <class Response>
+  absl::StatusOr<Response> Ask(const google::protobuf::Message& request, int threads = 1) const {
+    Response response;
+    if (absl::Status status = Answer(request, threads, response); !status.ok()) return status;
+    return response;
+  }
 
  private:
+  absl::Status Answer(const google::protobuf::Message& request, int threads,
+                      google::protobuf::Message& response) const;
+
   std::optional<server::Client> client_;
 };
 

@@ -17,19 +17,21 @@ namespace stripewise::cli {
 template <typename Message>
 struct FieldFlag {
   Flag flag;
+  const char* field;  // As in Flag.
   absl::Status (*store)(const std::string& text, Message& message);
 };
 
 template <typename Message>
 void AddFieldFlags(std::span<const FieldFlag<Message>> fields, const char* group,
                    std::vector<Flag>& flags) {
-  for (const FieldFlag<Message>& field : fields) flags.emplace_back(field.flag).group = group;
+  for (const auto& [flag, field, store] : fields)
+    flags.push_back({flag.name, flag.value_name, flag.help, group, field});
 }
 
 template <typename Message>
 absl::Status StoreFieldFlags(std::span<const FieldFlag<Message>> fields, const Arguments& arguments,
                              Message& message) {
-  for (const auto& [flag, store] : fields) {
+  for (const auto& [flag, field, store] : fields) {
     if (!arguments.Has(flag)) continue;
     const absl::Status status = store(arguments.Value(flag), message);
     if (!status.ok()) return Blame(flag.name, status);

@@ -10,7 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "base/status_macros.h"
 #include "cli/output.h"
-#include "cli/render/quantities.h"
+#include "report/quantities.h"
 
 namespace stripewise::cli {
 namespace {
@@ -49,14 +49,16 @@ class Backlog {
       return absl::OkStatus();
     }
     if (!std::exchange(failure_, {}).ok())
-      Tell(absl::StrCat("caught up; dropped ", Count(std::exchange(dropped_, 0), "snapshot")));
+      Tell(absl::StrCat("caught up; dropped ",
+                        report::Count(std::exchange(dropped_, 0), "snapshot")));
     return absl::OkStatus();
   }
 
   absl::Status CheckEmpty() const {
     if (waiting_.empty()) return absl::OkStatus();
-    return absl::UnavailableError(absl::StrCat(
-        "stopped with ", Count(std::ssize(waiting_), "snapshot"), " unsent: ", failure_.message()));
+    return absl::UnavailableError(absl::StrCat("stopped with ",
+                                               report::Count(std::ssize(waiting_), "snapshot"),
+                                               " unsent: ", failure_.message()));
   }
 
  private:

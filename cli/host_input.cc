@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "base/status_macros.h"
+#include "cli/flag_names.h"
 #include "cli/flag_values.h"
 #include "cli/output.h"
 #include "cli/snapshot_input.h"
@@ -16,17 +17,22 @@
 namespace stripewise::cli {
 namespace {
 
-constexpr char kGroup[] = "From Prometheus";
+constexpr char kPrometheusGroup[] = "From Prometheus";
 constexpr Flag kPrometheus = {"--prometheus", "URL", "Read node_exporter history from there",
-                              kGroup};
-constexpr Flag kInstance = {"--instance", "A,B", "These instances (default all)", kGroup};
-constexpr Flag kJob = {"--job", "NAME", "Only this job's", kGroup};
-constexpr Flag kRange = {"--range", "TIME", "How much history (default 24h)", kGroup};
-constexpr Flag kStep = {"--step", "TIME", "Between samples (default range / 1,000)", kGroup};
-constexpr Flag kUntil = {"--until", "DATE", "RFC 3339 or Unix seconds (default now)", kGroup};
-constexpr Flag kToken = {"--prometheus-token-file", "FILE", "A bearer token", kGroup};
-constexpr Flag kAuthority = {"--prometheus-ca", "FILE", "The authority to trust for https", kGroup};
-constexpr Flag kFlags[] = {kPrometheus, kInstance, kJob, kRange, kStep, kUntil, kToken, kAuthority};
+                              kPrometheusGroup};
+constexpr Flag kInstance = {"--instance", "A,B", "These instances (default all)", kPrometheusGroup};
+constexpr Flag kJob = {"--job", "NAME", "Only this job's", kPrometheusGroup};
+constexpr Flag kRange = {"--range", "TIME", "How much history (default 24h)", kPrometheusGroup};
+constexpr Flag kStep = {"--step", "TIME", "Between samples (default range / 1,000)",
+                        kPrometheusGroup};
+constexpr Flag kUntil = {"--until", "DATE", "RFC 3339 or Unix seconds (default now)",
+                         kPrometheusGroup};
+constexpr Flag kPrometheusToken = {"--prometheus-token-file", "FILE", "A bearer token",
+                                   kPrometheusGroup};
+constexpr Flag kPrometheusAuthority = {"--prometheus-ca", "FILE",
+                                       "The authority to trust for https", kPrometheusGroup};
+constexpr Flag kPrometheusFlags[] = {
+    kPrometheus, kInstance, kJob, kRange, kStep, kUntil, kPrometheusToken, kPrometheusAuthority};
 
 absl::StatusOr<double> EndOfRange(const Arguments& arguments) {
   const std::string text = arguments.Value(kUntil);
@@ -45,9 +51,9 @@ absl::StatusOr<collectors::PrometheusOptions> OptionsOf(const Arguments& argumen
   collectors::PrometheusOptions options = {.url = arguments.Value(kPrometheus),
                                            .job = arguments.Value(kJob)};
   ASSIGN_OR_RETURN(options.instances, Words(arguments, kInstance));
-  ASSIGN_OR_RETURN(const std::string token_file, Path(arguments, kToken));
+  ASSIGN_OR_RETURN(const std::string token_file, Path(arguments, kPrometheusToken));
   ASSIGN_OR_RETURN(options.bearer_token, server::ReadToken(token_file));
-  ASSIGN_OR_RETURN(options.ca_file, Path(arguments, kAuthority));
+  ASSIGN_OR_RETURN(options.ca_file, Path(arguments, kPrometheusAuthority));
   RETURN_IF_ERROR(server::ReadCertificates(options.ca_file).status());
   ASSIGN_OR_RETURN(options.end_unix_seconds, EndOfRange(arguments));
   ASSIGN_OR_RETURN(options.range_seconds, SecondsOr(arguments, kRange, options.range_seconds));
@@ -59,13 +65,13 @@ absl::StatusOr<collectors::PrometheusOptions> OptionsOf(const Arguments& argumen
 
 void AddHostFlags(std::vector<Flag>& flags) {
   AddSnapshotFlags(flags);
-  flags.insert(flags.end(), std::begin(kFlags), std::end(kFlags));
+  flags.insert(flags.end(), std::begin(kPrometheusFlags), std::end(kPrometheusFlags));
 }
 
 absl::Status CheckNoPrometheus(const Arguments& arguments) {
   if (arguments.Has(kPrometheus))
     return absl::InvalidArgumentError("give --live or --prometheus, not both");
-  for (const Flag& flag : kFlags) {
+  for (const Flag& flag : kPrometheusFlags) {
     if (arguments.Has(flag))
       return absl::InvalidArgumentError(absl::StrCat(flag.name, " needs --prometheus"));
   }
@@ -89,7 +95,7 @@ absl::Status ForEachHost(
           const std::string host = history->host_name();
           PrepareToPassOn(arguments, *history);
           status = visit(*std::move(history), host_count > 1);
-          if (host_count > 1) status = Blame(host, status);
+          if (host_count > 1) status = Blame(host, InFlagTerms(arguments, status));
         }
         if (!absl::IsInvalidArgument(status) || ++left_out == host_count) return status;
         Tell(absl::StrCat("warning: left out ", status.message()));

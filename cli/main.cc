@@ -9,6 +9,7 @@
 
 #include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
+#include "cli/flag_names.h"
 #include "cli/output.h"
 #include "cli/verb.h"
 #include "cli/verbs/verbs.h"
@@ -82,7 +83,12 @@ absl::Status ParseAndRun(int argc, char** argv) {
 
   for (const Verb& verb : verbs) {
     const CLI::App& command = *app.get_subcommand(verb.name);
-    if (command.parsed()) return Run(verb, command, arguments);
+    if (!command.parsed()) continue;
+    arguments.known_flags = verb.flags;
+    for (const Verb& other : verbs)
+      arguments.known_flags.insert(arguments.known_flags.end(), other.flags.begin(),
+                                   other.flags.end());
+    return InFlagTerms(arguments, Run(verb, command, arguments));
   }
   std::cerr << app.help();
   return absl::InvalidArgumentError("give a verb");

@@ -6,7 +6,6 @@
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
-#include <memory>
 #include <string>
 #include <system_error>
 #include <vector>
@@ -15,9 +14,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "base/status_macros.h"
-#include "cli/render/page.h"
 #include "google/protobuf/text_format.h"
-#include "google/protobuf/util/json_util.h"
+#include "report/page.h"
 
 namespace stripewise::cli {
 namespace {
@@ -35,49 +33,8 @@ bool WriteAndFlush(absl::string_view bytes, std::FILE* stream) {
          std::fflush(stream) == 0;
 }
 
-absl::StatusOr<std::string> ToJsonAtOnce(const Message& message, JsonLayout layout) {
-  google::protobuf::util::JsonPrintOptions options;
-  options.add_whitespace = layout == JsonLayout::kIndented;
-  options.always_print_primitive_fields = true;
-  options.preserve_proto_field_names = true;
-  std::string json;
-  const auto status = google::protobuf::util::MessageToJsonString(message, &json, options);
-  if (!status.ok()) return absl::InternalError(status.ToString());
-  if (!absl::EndsWith(json, "\n")) json += '\n';
-  return json;
-}
-
-// To print default values, protobuf builds a tree some sixty times the size of the message. A long
-// log's snapshot is therefore printed one list entry at a time, with the same result.
-absl::StatusOr<std::string> ToJson(const Message& message, JsonLayout layout) {
-  if (layout != JsonLayout::kIndented) return ToJsonAtOnce(message, layout);
-  const google::protobuf::Reflection& reflection = *message.GetReflection();
-  std::vector<const google::protobuf::FieldDescriptor*> lists;
-  reflection.ListFields(message, &lists);
-  std::erase_if(lists, [](const auto* field) {
-    return !field->is_repeated() || field->is_map() || field->message_type() == nullptr;
-  });
-  const std::unique_ptr<Message> rest(message.New());
-  rest->CopyFrom(message);
-  for (const auto* list : lists) reflection.ClearField(rest.get(), list);
-  ASSIGN_OR_RETURN(std::string json, ToJsonAtOnce(*rest, layout));
-  for (const auto* list : lists) {
-    std::string entries;
-    for (int at = 0; at < reflection.FieldSize(message, list); ++at) {
-      ASSIGN_OR_RETURN(std::string entry,
-                       ToJsonAtOnce(reflection.GetRepeatedMessage(message, list, at), layout));
-      entry.pop_back();
-      absl::StrAppend(&entries, at == 0 ? "" : ",", "\n  ",
-                      absl::StrReplaceAll(entry, {{"\n", "\n  "}}));
-    }
-    const std::string opening = absl::StrCat("\n \"", list->name(), "\": [");
-    json.insert(json.find(opening) + opening.size(), entries.append("\n "));
-  }
-  return json;
-}
-
 absl::StatusOr<std::string> Encode(const Message& message, Encoding encoding) {
-  if (encoding == Encoding::kJson) return ToJson(message, JsonLayout::kIndented);
+  if (encoding == Encoding::kJson) return api::ToJson(message, JsonLayout::kIndented);
   std::string bytes;
   const bool encoded = encoding == Encoding::kText
                            ? google::protobuf::TextFormat::PrintToString(message, &bytes)
@@ -103,12 +60,12 @@ absl::Status PrintReport(absl::string_view report) {
 }
 
 absl::Status PrintJson(const Message& message, JsonLayout layout) {
-  ASSIGN_OR_RETURN(const std::string json, ToJson(message, layout));
+  ASSIGN_OR_RETURN(const std::string json, api::ToJson(message, layout));
   return Print(json);
 }
 
 void Tell(absl::string_view message) {
-  std::fprintf(stderr, "stripewise: %s\n", Printable(message).c_str());
+  std::fprintf(stderr, "stripewise: %s\n", report::Printable(message).c_str());
 }
 
 absl::StatusOr<Encoding> EncodingOf(absl::string_view path) {

@@ -9,6 +9,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "api/json.h"
 #include "google/protobuf/message.h"
 
 namespace stripewise::cli {
@@ -19,9 +20,8 @@ absl::Status Print(absl::string_view text);
 // The same, with its warnings in colour on a terminal, unless NO_COLOR is set.
 absl::Status PrintReport(absl::string_view report);
 
-enum class JsonLayout { kIndented, kOneLine };
+using api::JsonLayout;
 
-// With the proto's own field names, and with zeros and empty lists written out.
 absl::Status PrintJson(const google::protobuf::Message& message,
                        JsonLayout layout = JsonLayout::kIndented);
 

@@ -13,12 +13,13 @@ namespace {
 
 constexpr Flag kTimeout = {"--timeout", "TIME", "For each call (default 60s)", kServerGroup};
 constexpr Flag kToken = {"--token-file", "FILE", "The token to show", kServerGroup};
-constexpr Flag kTls = {"--tls", nullptr, "Use TLS, trusting the system's authorities",
-                       kServerGroup};
-constexpr Flag kAuthority = {"--tls-ca", "FILE", "Use TLS, trusting this authority", kServerGroup};
+constexpr Flag kTls = {"--tls", nullptr, "Use TLS, trusting the system's authorities", kServerGroup,
+                       "tls"};
+constexpr Flag kAuthority = {"--tls-ca", "FILE", "Use TLS, trusting this authority", kServerGroup,
+                             "ca_file"};
 constexpr Flag kCertificate = {"--tls-cert", "FILE", "The certificate to show", kServerGroup};
 constexpr Flag kKey = {"--tls-key", "FILE", "Its private key", kServerGroup};
-constexpr Flag kFlags[] = {kTimeout, kToken, kTls, kAuthority, kCertificate, kKey};
+constexpr Flag kCallFlags[] = {kTimeout, kToken, kTls, kAuthority, kCertificate, kKey};
 
 constexpr double kLongestTimeoutSeconds = 365 * 86'400;
 
@@ -26,7 +27,7 @@ constexpr double kLongestTimeoutSeconds = 365 * 86'400;
 
 std::vector<Flag> WithServerFlags(std::vector<Flag> flags, const Flag& address) {
   flags.push_back(address);
-  flags.insert(flags.end(), std::begin(kFlags), std::end(kFlags));
+  flags.insert(flags.end(), std::begin(kCallFlags), std::end(kCallFlags));
   return flags;
 }
 
@@ -48,7 +49,7 @@ absl::StatusOr<server::Client> Connect(const Arguments& arguments, const Flag& a
 }
 
 absl::Status CheckNoServerFlags(const Arguments& arguments, const Flag& address) {
-  for (const Flag& flag : kFlags) {
+  for (const Flag& flag : kCallFlags) {
     if (arguments.Has(flag))
       return absl::InvalidArgumentError(absl::StrCat(flag.name, " needs ", address.name));
   }

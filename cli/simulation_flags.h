@@ -10,7 +10,8 @@
 namespace stripewise::cli {
 
 inline constexpr Flag kSeedFlag = {"--seed", "N", "Simulation: the seed (default 0)"};
-inline constexpr Flag kCyclesFlag = {"--cycles", "N", "Simulation: requests to measure"};
+inline constexpr Flag kCyclesFlag = {"--cycles", "N", "Simulation: requests to measure", "Options",
+                                     "simulation.cycles"};
 inline constexpr Flag kWarmUpFlag = {"--warm-up", "N", "Simulation: requests to discard first"};
 
 absl::StatusOr<v1::SimulationOptions> SimulationOptionsFrom(const Arguments& arguments);

@@ -10,13 +10,14 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/status_macros.h"
+#include "cli/flag_names.h"
 #include "cli/output.h"
-#include "cli/render/quantities.h"
 #include "collectors/anonymize.h"
 #include "collectors/collect.h"
 #include "collectors/live.h"
 #include "collectors/text/units.h"
 #include "re2/re2.h"
+#include "report/quantities.h"
 
 namespace stripewise::cli {
 namespace {
@@ -52,7 +53,7 @@ absl::StatusOr<std::vector<std::string>> ProgramFolders(const Arguments& argumen
 
 absl::StatusOr<v1::Snapshot> SampleThisHost(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const collectors::LiveOptions options, LiveOptionsOf(arguments));
-  Tell(absl::StrCat("sampling for ", Time(options.intervals * options.interval_seconds)));
+  Tell(absl::StrCat("sampling for ", report::Time(options.intervals * options.interval_seconds)));
   return collectors::CollectLive(options);
 }
 
@@ -64,8 +65,9 @@ absl::StatusOr<v1::Snapshot> ReadFiles(const Arguments& arguments) {
   return collectors::CollectPaths(arguments.operands);
 }
 
-void TellWarnings(const v1::Snapshot& snapshot) {
-  for (const std::string& warning : snapshot.warnings()) Tell(absl::StrCat("warning: ", warning));
+void TellWarnings(const Arguments& arguments, const v1::Snapshot& snapshot) {
+  for (const std::string& warning : snapshot.warnings())
+    Tell(absl::StrCat("warning: ", WithFlags(arguments, warning)));
 }
 
 }  // namespace
@@ -104,12 +106,12 @@ absl::StatusOr<v1::Snapshot> ReadSnapshot(const Arguments& arguments) {
 
 void PrepareToPassOn(const Arguments& arguments, v1::Snapshot& snapshot) {
   if (arguments.Has(kAnonymize)) collectors::Anonymize(snapshot);
-  TellWarnings(snapshot);
+  TellWarnings(arguments, snapshot);
 }
 
-absl::StatusOr<Runs> ReadRuns(const std::string& path) {
+absl::StatusOr<Runs> ReadRuns(const Arguments& arguments, const std::string& path) {
   ASSIGN_OR_RETURN(v1::Snapshot snapshot, collectors::CollectPaths({path}));
-  TellWarnings(snapshot);
+  TellWarnings(arguments, snapshot);
   if (snapshot.runs().empty())
     return Blame(path, absl::InvalidArgumentError("has no runs; give a runs table or fio JSON"));
   return std::move(*snapshot.mutable_runs());

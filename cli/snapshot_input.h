@@ -39,7 +39,7 @@ void PrepareToPassOn(const Arguments& arguments, v1::Snapshot& snapshot);
 using Runs = google::protobuf::RepeatedPtrField<v1::Run>;
 
 // The runs of a table, or of any other file or folder that has some. Tells the warnings likewise.
-absl::StatusOr<Runs> ReadRuns(const std::string& path);
+absl::StatusOr<Runs> ReadRuns(const Arguments& arguments, const std::string& path);
 
 // Puts a run's name, which is its file and line, before bad input that names it only by its index.
 absl::Status BlameRun(const Runs& runs, const absl::Status& status);

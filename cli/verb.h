@@ -17,6 +17,9 @@ struct Flag {
   const char* value_name;         // Null for a switch.
   const char* help;               // At most 45 characters, so that --help fits 80 columns.
   const char* group = "Options";  // Its heading in --help.
+  // The library's name for what it sets. An array's and a workload's fields go without the path
+  // to that array or workload.
+  const char* field = nullptr;
 };
 
 enum class Format { kText, kJson, kHtml };
@@ -30,6 +33,8 @@ struct Arguments {
   Format format = Format::kText;
   std::vector<std::string> operands;
   std::map<std::string, std::string> values;
+  // Those of this verb, and then those of the others.
+  std::vector<Flag> known_flags;
 };
 
 struct Verb {

@@ -14,7 +14,7 @@ namespace {
 using v1::Workload;
 
 template <auto Parse, auto Set>
-absl::Status Store(const std::string& text, Workload& workload) {
+absl::Status StoreInWorkload(const std::string& text, Workload& workload) {
   ASSIGN_OR_RETURN(const auto value, Parse(text));
   (workload.*Set)(value);
   return absl::OkStatus();
@@ -30,18 +30,24 @@ constexpr Flag kIops = {"--iops", "RATE", "Requests arrive at this rate"};
 constexpr Flag kOutstanding = {"--outstanding", "N", "Or: this many are kept outstanding"};
 
 constexpr FieldFlag<Workload> kWorkloadFlags[] = {
-    {kIops, Store<collectors::ParseRate, &Workload::set_iops>},
-    {kOutstanding, Store<ParseCount, &Workload::set_outstanding>},
+    {kIops, "iops", StoreInWorkload<collectors::ParseRate, &Workload::set_iops>},
+    {kOutstanding, "outstanding", StoreInWorkload<ParseCount, &Workload::set_outstanding>},
     {{"--think", "TIME", "With --outstanding: pause after each"},
-     Store<collectors::ParseSeconds, &Workload::set_think_seconds>},
-    {{"--jobs", "N", "Threads or streams that issue them"}, Store<ParseCount, &Workload::set_jobs>},
+     "think_seconds",
+     StoreInWorkload<collectors::ParseSeconds, &Workload::set_think_seconds>},
+    {{"--jobs", "N", "Threads or streams that issue them"},
+     "jobs",
+     StoreInWorkload<ParseCount, &Workload::set_jobs>},
     {{"--read-fraction", "SHARE", "Requests that are reads (default 100%)"},
-     Store<collectors::ParseFraction, &Workload::set_read_fraction>},
+     "read_fraction",
+     StoreInWorkload<collectors::ParseFraction, &Workload::set_read_fraction>},
     {{"--request-size", "SIZE", "Mean request size (default 4KiB)"},
-     Store<collectors::ParseBytes, &Workload::set_request_bytes>},
+     "request_bytes",
+     StoreInWorkload<collectors::ParseBytes, &Workload::set_request_bytes>},
     {{"--pattern", "PATTERN", "random (default) or sequential"},
-     Store<collectors::ParsePattern, &Workload::set_pattern>},
-    {kSpanFlag, Store<ParseSpan, &Workload::set_span_bytes>},
+     "pattern",
+     StoreInWorkload<collectors::ParsePattern, &Workload::set_pattern>},
+    {kSpanFlag, "span_bytes", StoreInWorkload<ParseSpan, &Workload::set_span_bytes>},
 };
 
 }  // namespace

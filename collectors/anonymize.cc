@@ -10,10 +10,11 @@
 #include <vector>
 
 #include "absl/strings/str_replace.h"
-#include "collectors/snapshot/device_names.h"
-#include "collectors/snapshot/entries.h"
 #include "collectors/text/text.h"
 #include "re2/re2.h"
+#include "snapshot/device_names.h"
+#include "snapshot/entries.h"
+#include "snapshot/field_rules.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -25,9 +26,9 @@ bool IsWordCharacter(char c) { return IsLetter(c) || IsDigit(c); }
 
 // A by-id name to the end of its word, a UUID, or a World Wide Name on its own.
 std::string_view LeadingIdentifier(std::string_view text) {
-  static const RE2& pattern = *new RE2(
-      R"(((?:ata|scsi|nvme|wwn|usb|mmc|virtio|google|dm-uuid|md-uuid|md-name|lvm-pv-uuid)-)"
-      R"([\w.:+#@=-]*\w|(?i:[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|(?:0x)?[\da-f]{16,})))");
+  static const RE2& pattern = *new RE2(Concat(
+      "((?:", snapshot::kIdentifyingPrefixes, ")-",
+      R"([\w.:+#@=-]*\w|(?i:[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|(?:0x)?[\da-f]{16,})))"));
   re2::StringPiece rest(text.data(), text.size());
   re2::StringPiece found;
   if (!RE2::Consume(&rest, pattern, &found)) return {};
@@ -89,13 +90,6 @@ class Redactor {
   int drives_ = 0;
 };
 
-// "db2" of "db2:sda", as devices are named when the inputs cover several hosts.
-std::string_view HostOf(std::string_view name) {
-  const size_t colon = name.find(':');
-  if (colon == std::string_view::npos || colon + 1 == name.size()) return {};
-  return IsLetter(name[colon + 1]) && !IsPersistentName(name) ? name.substr(0, colon) : "";
-}
-
 // "dev8-0" or "megaraid,14".
 bool IsNumbering(const std::string& alias) {
   static const RE2& pattern = *new RE2(R"(dev\d+-\d+|[\w/]+,[\d,/]+)");
@@ -104,10 +98,12 @@ bool IsNumbering(const std::string& alias) {
 
 // People label drives by their serial numbers, in ways that no pattern can know.
 void HideLabels(v1::Snapshot& snapshot, Redactor& redactor) {
-  NameIndex arrays(snapshot.mutable_arrays());
+  snapshot::NameIndex arrays(snapshot.mutable_arrays());
   const auto hide = [&](const std::string& name) {
-    if (IsKernelName(name) || IsControllerName(name) || IsMissingMemberName(name)) return;
-    if (HostOf(name).empty() && arrays.Find(name) == nullptr) redactor.HideDrive(name);
+    if (snapshot::IsKernelName(name) || snapshot::IsControllerName(name) ||
+        snapshot::IsMissingMemberName(name))
+      return;
+    if (snapshot::HostOf(name).empty() && arrays.Find(name) == nullptr) redactor.HideDrive(name);
   };
   for (const v1::Array& array : snapshot.arrays()) {
     for (const v1::Member& member : array.members()) hide(member.name());
@@ -118,8 +114,11 @@ void HideLabels(v1::Snapshot& snapshot, Redactor& redactor) {
     // A logical volume's name is no drive's label.
     if (device.name().starts_with("dm-")) continue;
     for (const std::string& alias : device.aliases()) {
-      if (!IsNumbering(alias) && alias != PoolTotalAlias(device.name())) hide(alias);
+      if (!IsNumbering(alias) && alias != snapshot::PoolTotalAlias(device.name())) hide(alias);
     }
+  }
+  for (const v1::Run& run : snapshot.runs()) {
+    for (const v1::Member& member : run.array().members()) hide(member.name());
   }
   for (const v1::HostCache& cache : snapshot.caches()) {
     for (const std::string& name : cache.cache_devices()) hide(name);
@@ -129,32 +128,20 @@ void HideLabels(v1::Snapshot& snapshot, Redactor& redactor) {
 }  // namespace
 
 void Anonymize(v1::Snapshot& snapshot) {
-  std::vector<v1::Device*> devices;
-  for (v1::Device& device : *snapshot.mutable_devices()) devices.push_back(&device);
-  for (v1::Run& run : *snapshot.mutable_runs()) {
-    for (v1::Device& device : *run.mutable_devices()) devices.push_back(&device);
-  }
   Redactor redactor;
   redactor.HideHost(snapshot.host_name());
   snapshot.clear_host_name();
-  ForEachName(snapshot, [&](const std::string& name) { redactor.HideHost(HostOf(name)); });
+  snapshot::ForEachName(
+      snapshot, [&](const std::string& name) { redactor.HideHost(snapshot::HostOf(name)); });
   HideLabels(snapshot, redactor);
-  for (v1::Device* device : devices) {
+  snapshot::ForEachText(snapshot::Meaning::kSecret, snapshot, [&](std::string& secret) {
     // Shorter ones are placeholders, and would match counts and names.
     constexpr size_t kShortestSerial = 4;
-    const std::string& serial = device->identity().serial_number();
-    if (serial.size() >= kShortestSerial) redactor.HideDrive(serial);
-    if (device->has_identity()) device->mutable_identity()->clear_serial_number();
-  }
-
-  const auto redact = [&](std::string& text) { redactor.Redact(text); };
-  ForEachName(snapshot, redact);
-  for (v1::Device* device : devices) {
-    std::for_each(device->mutable_aliases()->begin(), device->mutable_aliases()->end(), redact);
-    if (device->has_identity()) redact(*device->mutable_identity()->mutable_model());
-  }
-  for (v1::Run& run : *snapshot.mutable_runs()) redact(*run.mutable_name());
-  for (std::string& warning : *snapshot.mutable_warnings()) redact(warning);
+    if (secret.size() >= kShortestSerial) redactor.HideDrive(secret);
+    secret.clear();
+  });
+  for (const snapshot::Meaning meaning : {snapshot::Meaning::kName, snapshot::Meaning::kText})
+    snapshot::ForEachText(meaning, snapshot, [&](std::string& text) { redactor.Redact(text); });
 }
 
 }  // namespace stripewise::collectors

@@ -13,14 +13,14 @@
 #include "collectors/capture/capture.h"
 #include "collectors/capture/formats.h"
 #include "collectors/capture/held_readings.h"
-#include "collectors/snapshot/join.h"
-#include "collectors/snapshot/merge.h"
-#include "collectors/snapshot/snapshot_file.h"
 #include "collectors/text/message_file.h"
 #include "collectors/text/source.h"
 #include "collectors/text/text.h"
 #include "collectors/text/text_decoder.h"
 #include "collectors/text/timestamp.h"
+#include "snapshot/join.h"
+#include "snapshot/merge.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -32,8 +32,8 @@ absl::Status AsInvalidArgument(const absl::Status& status) {
 }
 
 v1::Snapshot Complete(v1::Snapshot snapshot) {
-  snapshot.set_format_version(kSnapshotFormatVersion);
-  JoinDevices(snapshot);
+  snapshot.set_format_version(snapshot::kFormatVersion);
+  snapshot::JoinDevices(snapshot);
   return snapshot;
 }
 
@@ -148,7 +148,7 @@ class Collector {
   absl::Status Take(size_t argument, std::string_view name, absl::StatusOr<v1::Snapshot> part) {
     if (part.ok()) {
       if (HasData(*part)) arguments_[argument].gave_data = true;
-      Merge({.name = name}, *std::move(part), target_);
+      snapshot::Merge(name, *std::move(part), target_);
     } else if (IsUnusable(part.status())) {
       NoteLack(arguments_[argument], part.status());
     } else {
@@ -165,7 +165,7 @@ class Collector {
   absl::Status ReadHeldReadings() {
     std::vector<ReadingFile*> unjoined;
     for (ReadingFile& file : readings_) unjoined.push_back(&file);
-    std::set<const LogFormat*> formats;
+    std::set<const Format*> formats;
     for (const ReadingFile& file : readings_) {
       if (formats.insert(file.held.format).second) Join(file.held.format, unjoined);
     }
@@ -196,7 +196,7 @@ class Collector {
   }
 
   // Takes the timed readings of one format out of `files`, if they make a series.
-  void Join(const LogFormat* format, std::vector<ReadingFile*>& files) {
+  void Join(const Format* format, std::vector<ReadingFile*>& files) {
     const auto belongs = [format](const ReadingFile* file) {
       return file->held.format == format && file->held.reading.time;
     };
@@ -208,7 +208,7 @@ class Collector {
       whole_.add_warnings(std::string(part.status().message()));
       return;
     }
-    Merge({.name = series[0]->name}, *std::move(part), target_);
+    snapshot::Merge(series[0]->name, *std::move(part), target_);
     for (const ReadingFile* file : series) arguments_[file->argument].gave_data = true;
     std::erase_if(files, belongs);
   }
@@ -228,7 +228,7 @@ class Collector {
   // By folder.
   std::map<std::string, UptimeFile> uptimes_;
   v1::Snapshot whole_;
-  MergeTarget target_{whole_};
+  snapshot::MergeTarget target_{whole_};
 };
 
 }  // namespace

@@ -13,15 +13,15 @@
 #include "collectors/kernel/sysfs.h"
 #include "collectors/kernel/sysfs_dump.h"
 #include "collectors/live_programs.h"
-#include "collectors/snapshot/entries.h"
-#include "collectors/snapshot/join.h"
-#include "collectors/snapshot/merge.h"
-#include "collectors/snapshot/snapshot_file.h"
 #include "collectors/text/message_file.h"
 #include "collectors/text/source.h"
 #include "collectors/text/text.h"
 #include "collectors/text/text_decoder.h"
 #include "collectors/zfs/zfs_kstat.h"
+#include "snapshot/entries.h"
+#include "snapshot/join.h"
+#include "snapshot/merge.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -56,7 +56,8 @@ absl::StatusOr<v1::Snapshot> SampleDisks(const std::string& path, const LiveOpti
 using Reader = absl::StatusOr<v1::Snapshot> (*)(const Source&);
 
 void LeaveOut(const absl::Status& why, v1::Snapshot& snapshot) {
-  AddOnce(Concat("left out ", ToUtf8(std::string(why.message()))), *snapshot.mutable_warnings());
+  snapshot::AddOnce(Concat("left out ", ToUtf8(std::string(why.message()))),
+                    *snapshot.mutable_warnings());
 }
 
 // A kernel without md or ZFS lacks their files, which is no fault.
@@ -73,7 +74,7 @@ void AddSource(const fs::path& path, const absl::StatusOr<std::string>& text, Re
   absl::StatusOr<v1::Snapshot> part =
       text.ok() ? read({.name = name, .text = ToUtf8(*text)}) : text.status();
   if (part.ok()) {
-    Merge({.name = name}, *std::move(part), snapshot);
+    snapshot::Merge(name, *std::move(part), snapshot);
   } else {
     LeaveOut(part.status(), snapshot);
   }
@@ -136,8 +137,8 @@ absl::StatusOr<v1::Snapshot> CollectLive(const LiveOptions& options) {
   AskPrograms(options, snapshot);
   if (!load.ok() && snapshot.devices().empty() && snapshot.arrays().empty())
     return absl::InvalidArgumentError(load.status().message());
-  JoinDevices(snapshot);
-  snapshot.set_format_version(kSnapshotFormatVersion);
+  snapshot::JoinDevices(snapshot);
+  snapshot.set_format_version(snapshot::kFormatVersion);
   return snapshot;
 }
 

@@ -11,18 +11,19 @@
 #include <vector>
 
 #include "absl/strings/str_join.h"
+#include "collectors/facts/drive_facts.h"
 #include "collectors/hardware/smartctl.h"
 #include "collectors/hardware/storcli.h"
-#include "collectors/snapshot/device_names.h"
-#include "collectors/snapshot/drive_facts.h"
-#include "collectors/snapshot/entries.h"
-#include "collectors/snapshot/merge.h"
 #include "collectors/subprocess.h"
 #include "collectors/text/message_file.h"
 #include "collectors/text/source.h"
 #include "collectors/text/text.h"
 #include "collectors/text/text_decoder.h"
 #include "collectors/zfs/zpool_status.h"
+#include "snapshot/device_kind.h"
+#include "snapshot/device_names.h"
+#include "snapshot/entries.h"
+#include "snapshot/merge.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -52,7 +53,7 @@ class Asker {
     if (newer) AskController(*newer);
     if (older || newer) return;
     const auto volume = std::ranges::find_if(snapshot_.devices(), [](const v1::Device& device) {
-      return IsVolumeModel(device.identity().model());
+      return snapshot::IsVolumeModel(device.identity().model());
     });
     if (volume != snapshot_.devices().end())
       WarnOfAbsent("storcli or perccli", Concat("the layout behind ", volume->name()));
@@ -113,11 +114,11 @@ class Asker {
   }
 
   std::vector<std::string> Drives() {
-    NameIndex arrays(snapshot_.mutable_arrays());
+    snapshot::NameIndex arrays(snapshot_.mutable_arrays());
     std::vector<std::string> drives;
     for (const v1::Device& device : snapshot_.devices()) {
       const std::string& name = device.name();
-      if (device.drive().kind() != v1::DRIVE_KIND_UNSPECIFIED && IsKernelName(name) &&
+      if (device.drive().kind() != v1::DRIVE_KIND_UNSPECIFIED && snapshot::IsKernelName(name) &&
           (name.starts_with("sd") || name.starts_with("nvme")) && arrays.Find(name) == nullptr) {
         drives.push_back(name);
       }
@@ -155,11 +156,11 @@ class Asker {
     source.text = *text;
     absl::StatusOr<v1::Snapshot> part = read(source);
     if (!part.ok()) return part.status();
-    Merge(source, *std::move(part), snapshot_);
+    snapshot::Merge(source.name, *std::move(part), snapshot_);
     return absl::OkStatus();
   }
 
-  void Warn(std::string_view message) { AddOnce(message, *snapshot_.mutable_warnings()); }
+  void Warn(std::string_view message) { snapshot::AddOnce(message, *snapshot_.mutable_warnings()); }
 
   bool Note(const absl::Status& status) {
     if (!status.ok()) Warn(Concat("left out ", std::string(status.message())));

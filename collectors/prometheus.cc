@@ -10,8 +10,8 @@
 #include "base/status_macros.h"
 #include "collectors/node_exporter/node_metrics.h"
 #include "collectors/node_exporter/prometheus_api.h"
-#include "collectors/snapshot/join.h"
-#include "collectors/snapshot/snapshot_file.h"
+#include "snapshot/join.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -164,8 +164,8 @@ absl::StatusOr<v1::Snapshot> History(const std::string& instance, const ScrapeSe
   absl::StatusOr<v1::Snapshot> snapshot = scrapes.ToSnapshot({.name = instance, .numbered = false});
   if (!snapshot.ok()) return absl::InvalidArgumentError(snapshot.status().message());
   for (const std::string& warning : warnings) snapshot->add_warnings(warning);
-  snapshot->set_format_version(kSnapshotFormatVersion);
-  JoinDevices(*snapshot);
+  snapshot->set_format_version(snapshot::kFormatVersion);
+  snapshot::JoinDevices(*snapshot);
   return snapshot;
 }
 

@@ -50,10 +50,10 @@ absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> Credentials(const Acces
   ASSIGN_OR_RETURN(const Identity identity,
                    ReadIdentity(options.certificate_file, options.key_file));
   if (!options.writers.empty() && options.client_ca_file.empty())
-    return absl::InvalidArgumentError("--tls-writers needs --tls-client-ca");
+    return absl::InvalidArgumentError("`writers` needs `client_ca_file`");
   if (identity.key.empty()) {
     if (options.client_ca_file.empty()) return grpc::InsecureServerCredentials();
-    return absl::InvalidArgumentError("--tls-client-ca needs --tls-cert and --tls-key");
+    return absl::InvalidArgumentError("`client_ca_file` needs `certificate_file` and `key_file`");
   }
   grpc::SslServerCredentialsOptions tls(
       options.client_ca_file.empty() ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
@@ -70,7 +70,7 @@ absl::StatusOr<Admission> LoadAdmission(const AccessOptions& options) {
   ASSIGN_OR_RETURN(const std::string write_token, ReadToken(options.token_file));
   ASSIGN_OR_RETURN(const std::string read_token, ReadToken(options.read_token_file));
   if (!read_token.empty() && read_token == write_token)
-    return absl::InvalidArgumentError("--token-file and --read-token-file hold the same token");
+    return absl::InvalidArgumentError("`token_file` and `read_token_file` hold the same token");
   Admission admission;
   ASSIGN_OR_RETURN(admission.credentials, Credentials(options));
   admission.authorize = [write_token, read_token,

@@ -32,6 +32,9 @@ class AdvisorService final : public v1::AdvisorService::Service {
                      v1::ScaleResponse* response) override;
 
  private:
+  grpc::Status Answer(grpc::ServerContext* context, const google::protobuf::Message& request,
+                      google::protobuf::Message& response);
+
   const std::shared_ptr<Gate> gate_;
 };
 

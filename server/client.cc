@@ -3,19 +3,21 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "api/methods.h"
 #include "base/status_macros.h"
+#include "base/strings.h"
 #include "grpcpp/create_channel.h"
+#include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/security/credentials.h"
 #include "grpcpp/support/channel_arguments.h"
 #include "server/rpc.h"
 #include "server/secrets.h"
 #include "stripewise/v1/fleet.grpc.pb.h"
-#include "stripewise/v1/service.grpc.pb.h"
 
 namespace stripewise::server {
 namespace {
 
-using AdvisorStub = v1::AdvisorService::Stub;
+using google::protobuf::Message;
 using FleetStub = v1::FleetService::Stub;
 
 // gRPC's own two minutes would keep a collector from a server that is long back.
@@ -26,7 +28,7 @@ bool UsesTls(const ClientOptions& options) {
          !options.key_file.empty();
 }
 
-absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(
+absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> ChannelCredentials(
     const ClientOptions& options) {
   if (!UsesTls(options)) return grpc::InsecureChannelCredentials();
   ASSIGN_OR_RETURN(const std::string authorities, ReadCertificates(options.ca_file));
@@ -69,20 +71,19 @@ struct Client::Connection {
     if (status.ok() || absl::IsInvalidArgument(status)) return status;
     const absl::string_view cause =
         absl::IsUnimplemented(status) && status.message().empty()
-            ? "it lacks this method; it needs --state-dir, or a newer release"
+            ? "it lacks this method; it needs `state_folder`, or a newer release"
             : status.message();
     return {status.code(), absl::StrCat("server ", name, ": ", cause)};
   }
 
-  template <typename Stub, typename Request, typename Response>
-  absl::StatusOr<Response> Call(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
-                                                             Response*),
+  template <typename Request, typename Response>
+  absl::StatusOr<Response> Call(grpc::Status (FleetStub::*method)(grpc::ClientContext*,
+                                                                  const Request&, Response*),
                                 const Request& request) const {
     grpc::ClientContext context;
     SignAndLimit(context);
     Response response;
-    RETURN_IF_ERROR(
-        Explain((*std::get<std::unique_ptr<Stub>>(stubs).*method)(&context, request, &response)));
+    RETURN_IF_ERROR(Explain((*fleet.*method)(&context, request, &response)));
     return response;
   }
 
@@ -90,23 +91,23 @@ struct Client::Connection {
   std::chrono::milliseconds deadline;
   std::string token;
   std::shared_ptr<grpc::Channel> channel;
-  std::pair<std::unique_ptr<AdvisorStub>, std::unique_ptr<FleetStub>> stubs;
+  std::unique_ptr<FleetStub> fleet;
 };
 
 absl::StatusOr<Client> Client::Create(const Address& address, const ClientOptions& options) {
   if (!options.token_file.empty() && !UsesTls(options) && !IsLocal(address))
     return absl::InvalidArgumentError(
-        "the token would cross the network in the clear; give --tls or --tls-ca");
+        "the token would cross the network in the clear; give `tls` or `ca_file`");
   ASSIGN_OR_RETURN(const std::string token, ReadToken(options.token_file));
-  ASSIGN_OR_RETURN(const auto credentials, Credentials(options));
+  ASSIGN_OR_RETURN(const auto credentials, ChannelCredentials(options));
   const std::shared_ptr<grpc::Channel> channel = OpenChannel(address, credentials);
   Client client;
-  client.connection_ = std::make_shared<Connection>(Connection{
-      .name = address.ToString(),
-      .deadline = options.deadline,
-      .token = token,
-      .channel = channel,
-      .stubs = {v1::AdvisorService::NewStub(channel), v1::FleetService::NewStub(channel)}});
+  client.connection_ =
+      std::make_shared<Connection>(Connection{.name = address.ToString(),
+                                              .deadline = options.deadline,
+                                              .token = token,
+                                              .channel = channel,
+                                              .fleet = v1::FleetService::NewStub(channel)});
   return client;
 }
 
@@ -115,28 +116,25 @@ void Client::Reconnect(std::chrono::milliseconds patience) const {
   connection_->channel->WaitForConnected(std::chrono::system_clock::now() + patience);
 }
 
-absl::StatusOr<v1::AdviseResponse> Client::Advise(const v1::AdviseRequest& request) const {
-  return connection_->Call(&AdvisorStub::Advise, request);
-}
-
-absl::StatusOr<v1::PredictResponse> Client::Predict(const v1::PredictRequest& request) const {
-  return connection_->Call(&AdvisorStub::Predict, request);
-}
-
-absl::StatusOr<v1::CalibrateResponse> Client::Calibrate(const v1::CalibrateRequest& request) const {
-  return connection_->Call(&AdvisorStub::Calibrate, request);
-}
-
-absl::StatusOr<v1::SolveResponse> Client::Solve(const v1::SolveRequest& request) const {
-  return connection_->Call(&AdvisorStub::Solve, request);
-}
-
-absl::StatusOr<v1::PlanResponse> Client::Plan(const v1::PlanRequest& request) const {
-  return connection_->Call(&AdvisorStub::Plan, request);
-}
-
-absl::StatusOr<v1::ScaleResponse> Client::Scale(const v1::ScaleRequest& request) const {
-  return connection_->Call(&AdvisorStub::Scale, request);
+absl::Status Client::Answer(const Message& request, Message& response) const {
+  grpc::ClientContext context;
+  connection_->SignAndLimit(context);
+  grpc::CompletionQueue queue;
+  grpc::Status answer;
+  const auto call =
+      grpc::TemplatedGenericStub<Message, Message>(connection_->channel)
+          .PrepareUnaryCall(&context,
+                            Concat("/stripewise.v1.AdvisorService/", api::MethodOf(request).name),
+                            request, &queue);
+  call->StartCall();
+  call->Finish(&response, &answer, /*tag=*/&answer);
+  void* tag = nullptr;
+  bool ok = false;
+  queue.Next(&tag, &ok);
+  queue.Shutdown();
+  while (queue.Next(&tag, &ok)) {
+  }
+  return connection_->Explain(answer);
 }
 
 absl::StatusOr<v1::GetAccessResponse> Client::GetAccess() const {
@@ -148,7 +146,7 @@ absl::StatusOr<v1::PushSnapshotsResponse> Client::Push(const v1::Snapshot& snaps
   connection_->SignAndLimit(context);
   v1::PushSnapshotsRequest request;
   *request.mutable_snapshot() = snapshot;
-  const auto stream = connection_->stubs.second->PushSnapshots(&context);
+  const auto stream = connection_->fleet->PushSnapshots(&context);
   stream->WriteLast(request, {});
   v1::PushSnapshotsResponse receipt;
   const bool acknowledged = stream->Read(&receipt);
@@ -172,7 +170,7 @@ absl::Status Client::Watch(
     const std::function<absl::Status(const v1::WatchAdviceResponse&)>& show) const {
   grpc::ClientContext context;
   connection_->Sign(context);
-  const auto stream = connection_->stubs.second->WatchAdvice(&context, request);
+  const auto stream = connection_->fleet->WatchAdvice(&context, request);
   absl::Status status;
   for (v1::WatchAdviceResponse news; status.ok() && stream->Read(&news);) status = show(news);
   if (!status.ok()) context.TryCancel();

@@ -10,13 +10,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/address.h"
-#include "stripewise/v1/advice.pb.h"
 #include "stripewise/v1/fleet.pb.h"
-#include "stripewise/v1/model.pb.h"
-#include "stripewise/v1/network.pb.h"
-#include "stripewise/v1/plan.pb.h"
-#include "stripewise/v1/prediction.pb.h"
-#include "stripewise/v1/scale.pb.h"
 
 namespace stripewise::server {
 
@@ -42,12 +36,9 @@ class Client {
   // After a failure, calls fail at once until gRPC next tries to connect. This tries now.
   void Reconnect(std::chrono::milliseconds patience) const;
 
-  absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request) const;
-  absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request) const;
-  absl::StatusOr<v1::CalibrateResponse> Calibrate(const v1::CalibrateRequest& request) const;
-  absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request) const;
-  absl::StatusOr<v1::PlanResponse> Plan(const v1::PlanRequest& request) const;
-  absl::StatusOr<v1::ScaleResponse> Scale(const v1::ScaleRequest& request) const;
+  // Calls the method of api/methods.h that takes this request. `response` is of that method's type.
+  absl::Status Answer(const google::protobuf::Message& request,
+                      google::protobuf::Message& response) const;
 
   absl::StatusOr<v1::GetAccessResponse> GetAccess() const;
   absl::StatusOr<v1::PushSnapshotsResponse> Push(const v1::Snapshot& snapshot) const;

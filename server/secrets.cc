@@ -77,7 +77,7 @@ absl::StatusOr<std::string> ReadCertificates(const std::string& path) {
 absl::StatusOr<Identity> ReadIdentity(const std::string& certificate_path,
                                       const std::string& key_path) {
   if (certificate_path.empty() != key_path.empty())
-    return absl::InvalidArgumentError("--tls-cert and --tls-key go together");
+    return absl::InvalidArgumentError("`certificate_file` and `key_file` go together");
   Identity identity;
   if (key_path.empty()) return identity;
   ASSIGN_OR_RETURN(identity.certificates, ReadCertificates(certificate_path));

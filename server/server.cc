@@ -50,7 +50,7 @@ absl::StatusOr<Address> MetricsAddress(const std::string& text) {
   const bool is_port = std::ranges::all_of(text, absl::ascii_isdigit);
   absl::StatusOr<Address> address = ParseAddress(is_port ? "127.0.0.1:" + text : text);
   if (address.ok() && !address->is_unix_socket()) return address;
-  return absl::InvalidArgumentError("--metrics: give PORT or HOST:PORT");
+  return absl::InvalidArgumentError("metrics_address: give PORT or HOST:PORT");
 }
 
 void Configure(const GateOptions& limits, grpc::ServerBuilder& builder) {
@@ -74,17 +74,17 @@ void Configure(const GateOptions& limits, grpc::ServerBuilder& builder) {
 absl::StatusOr<Address> ListenAddress(const ServerOptions& options) {
   const absl::StatusOr<Address> address = ParseAddress(options.address);
   if (!address.ok())
-    return absl::InvalidArgumentError(absl::StrCat("--listen: ", address.status().message()));
+    return absl::InvalidArgumentError(absl::StrCat("address: ", address.status().message()));
   const AccessOptions& access = options.access;
   const bool checks_clients = !access.client_ca_file.empty() || !access.token_file.empty() ||
                               !access.read_token_file.empty();
   if (IsLocal(*address) || options.allow_unauthenticated_remote ||
       (checks_clients && !access.certificate_file.empty()))
     return *address;
-  return absl::InvalidArgumentError(
-      absl::StrCat("--listen: ", address->ToString(),
-                   " is not a loopback address; give --tls-cert and --tls-key with --tls-client-ca "
-                   "or --token-file, or pass --allow-unauthenticated-remote"));
+  return absl::InvalidArgumentError(absl::StrCat(
+      "address: ", address->ToString(),
+      " is not a loopback address; give `certificate_file` and `key_file` with `client_ca_file` "
+      "or `token_file`, or pass `allow_unauthenticated_remote`"));
 }
 
 // Each member outlives those below it, which use it.

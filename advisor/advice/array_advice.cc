@@ -4,10 +4,12 @@
 
 #include "advisor/advice/findings.h"
 #include "advisor/advice/growth.h"
+#include "advisor/advice/ranking.h"
 #include "advisor/advice/recommendations.h"
-#include "advisor/messages/prediction_messages.h"
-#include "advisor/messages/validation.h"
+#include "advisor/advice/rules/rules.h"
+#include "advisor/prediction/performance.h"
 #include "base/status_macros.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::advice {
 namespace {
@@ -15,8 +17,7 @@ namespace {
 // Closer than this, the peak says nothing that the mean does not.
 constexpr double kDistinctPeak = 1.1;
 
-v1::ArrayAdvice Described(const calibration::Target& target,
-                          const calibration::Estimate& estimate) {
+v1::ArrayAdvice Described(const topology::Target& target, const calibration::Estimate& estimate) {
   v1::ArrayAdvice advice;
   advice.set_name(target.array.name());
   advice.set_verdict(estimate.obstacle);
@@ -53,7 +54,7 @@ v1::Component SecondBottleneck(const v1::Saturation& saturation) {
 
 v1::Headroom HeadroomAt(const Situation& situation, double iops) {
   v1::Saturation saturation = situation.saturation();
-  messages::SetHeadroom(iops, saturation);
+  prediction::SetHeadroom(iops, saturation);
   v1::Headroom headroom;
   headroom.set_iops(iops);
   headroom.set_to_knee_iops(saturation.knee_headroom_iops());
@@ -96,7 +97,7 @@ void SetFigures(const Situation& situation, v1::ArrayAdvice& advice) {
   } else {
     SetMinimum(estimate.minimum_iops.value_or(0), advice);
   }
-  messages::SetHeadroom(situation.iops(), *advice.mutable_saturation());
+  prediction::SetHeadroom(situation.iops(), *advice.mutable_saturation());
   const double limit =
       situation.latency_target ? situation.target_iops : advice.saturation().knee_iops();
   if (const auto growth = GrowthOf(estimate.history, limit, estimate.uncertainty_factor))
@@ -112,13 +113,22 @@ bool NeedsNoChange(const Situation& situation, const std::vector<v1::Finding>& f
          });
 }
 
+Changes ChangesFor(const Situation& situation, bool allow_less_fault_tolerance) {
+  Remedies remedies(situation.estimate.scenario, allow_less_fault_tolerance);
+  for (const Rule* rule : Rules()) {
+    remedies.StartRule(rule->name);
+    if (rule->propose != nullptr) rule->propose(situation, remedies);
+  }
+  return HelpfulChanges(situation, remedies.candidates());
+}
+
 // `target` has the latest samples, and `whole` all of them.
-absl::StatusOr<v1::ArrayAdvice> AdviseOn(const calibration::Target& target,
-                                         const calibration::Target& whole,
+absl::StatusOr<v1::ArrayAdvice> AdviseOn(const topology::Target& target,
+                                         const topology::Target& whole,
                                          const v1::AdviseRequest& request,
                                          const calibration::Progress& progress) {
   ASSIGN_OR_RETURN(calibration::Estimate estimate, calibration::EstimateScenario(target, progress));
-  if (&whole != &target) calibration::ExtendBack(whole, estimate.history);
+  if (&whole != &target) evidence::ExtendBack(whole, estimate.history);
   v1::ArrayAdvice advice = Described(target, estimate);
 
   std::optional<Situation> situation;
@@ -129,28 +139,24 @@ absl::StatusOr<v1::ArrayAdvice> AdviseOn(const calibration::Target& target,
                                     : std::nullopt;
     ASSIGN_OR_RETURN(Situation assessed, Assess(estimate, latency_target));
     SetFigures(assessed, advice);
-    changes = HelpfulChanges(assessed, Candidates(assessed, request.allow_less_fault_tolerance()));
+    changes = ChangesFor(assessed, request.allow_less_fault_tolerance());
     situation.emplace(std::move(assessed));
   }
 
   // A failed or slow member is worth naming even when the array's limits cannot be told.
   Findings findings;
-  const v1::Severity pressure = situation ? situation->Pressure() : v1::SEVERITY_INFO;
-  AddStateFindings(target, estimate, pressure, findings);
-  AddMemberFindings(estimate, pressure, changes, findings);
-  if (situation) {
-    AddCauseFindings(*situation, changes, findings);
-    AddHeadroomFindings(*situation, advice, findings);
-    AddResilienceFindings(*situation, findings);
+  const Subject subject{target, estimate, situation ? &*situation : nullptr, changes, advice};
+  for (const Rule* rule : Rules()) {
+    findings.StartRule(rule->name, rule->kind);
+    rule->detect(subject, findings);
   }
-  AddHostCacheFindings(target, findings);
   const std::vector<v1::Finding> sorted = std::move(findings).Sorted();
   advice.mutable_findings()->Add(sorted.begin(), sorted.end());
 
   if (situation && NeedsNoChange(*situation, sorted)) {
     advice.set_verdict("no change needed");
   } else {
-    Rank(sorted, changes);
+    Rank(Rules(), sorted, changes);
     advice.mutable_recommendations()->Add(changes.begin(), changes.end());
   }
   return advice;
@@ -162,17 +168,16 @@ absl::StatusOr<v1::AdviseResponse> AdviseOnAll(const v1::AdviseRequest& request,
                                                const calibration::Progress& progress) {
   constexpr double kWeekSeconds = 7 * 86'400;
   if (request.has_latency_target_seconds() && request.latency_target_seconds() == 0)
-    return messages::FieldError("latency_target_seconds", "must be above 0");
+    return snapshot::FieldError("latency_target_seconds", "must be above 0");
   if (request.has_window_seconds() && request.window_seconds() == 0)
-    return messages::FieldError("window_seconds", "must be above 0");
-  ASSIGN_OR_RETURN(const auto whole,
-                   calibration::FindTargets(request.snapshot(), request.stated()));
+    return snapshot::FieldError("window_seconds", "must be above 0");
+  ASSIGN_OR_RETURN(const auto whole, topology::FindTargets(request.snapshot(), request.stated()));
   // Every sampled device stays sampled, so these are the same targets in the same order.
-  const std::optional<v1::Snapshot> latest = calibration::LatestPart(
+  const std::optional<v1::Snapshot> latest = evidence::LatestPart(
       request.snapshot(), request.has_window_seconds() ? request.window_seconds() : kWeekSeconds);
-  std::vector<calibration::Target> recent;
+  std::vector<topology::Target> recent;
   if (latest) {
-    ASSIGN_OR_RETURN(recent, calibration::FindTargets(*latest, request.stated()));
+    ASSIGN_OR_RETURN(recent, topology::FindTargets(*latest, request.stated()));
   }
 
   v1::AdviseResponse response;

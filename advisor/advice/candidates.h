@@ -3,16 +3,16 @@
 #ifndef STRIPEWISE_ADVISOR_ADVICE_CANDIDATES_H_
 #define STRIPEWISE_ADVISOR_ADVICE_CANDIDATES_H_
 
-#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
-#include "advisor/advice/situation.h"
 #include "stripewise/v1/advice.pb.h"
 
 namespace stripewise::advice {
 
 struct Candidate {
+  std::string_view rule;
   // Candidates of one kind compete; only one is recommended.
   v1::Recommendation::Kind kind;
   v1::Effort effort;
@@ -26,8 +26,35 @@ struct Candidate {
 bool IsImmediate(v1::Recommendation::Kind kind);
 v1::Scenario Repaired(v1::Scenario scenario);
 
-// Within a kind, the smallest change comes first.
-std::vector<Candidate> Candidates(const Situation& situation, bool allow_less_fault_tolerance);
+// Gives each place that no member holds a drive as fast as the median member.
+void FillPlaces(v1::Array& array);
+
+// Gathers the candidates of each rule in turn.
+class Remedies {
+ public:
+  Remedies(const v1::Scenario& today, bool allow_less_fault_tolerance)
+      : today_(today),
+        lasting_(Repaired(today)),
+        allow_less_fault_tolerance_(allow_less_fault_tolerance) {}
+
+  void StartRule(std::string_view name) { rule_ = name; }
+
+  // Its scenario is the one to change, until the next call. Within a kind, add the smallest change
+  // first.
+  Candidate& Add(v1::Recommendation::Kind kind, v1::Effort effort, const std::string& summary);
+
+  // The array once it is repaired.
+  const v1::Scenario& lasting() const { return lasting_; }
+  bool allows_less_fault_tolerance() const { return allow_less_fault_tolerance_; }
+  const std::vector<Candidate>& candidates() const { return candidates_; }
+
+ private:
+  const v1::Scenario& today_;
+  const v1::Scenario lasting_;
+  bool allow_less_fault_tolerance_;
+  std::string_view rule_;
+  std::vector<Candidate> candidates_;
+};
 
 }  // namespace stripewise::advice
 

@@ -4,9 +4,13 @@
 
 namespace stripewise::advice {
 
+void Findings::StartRule(std::string_view name, v1::Finding::Kind kind) {
+  blank_.set_rule(std::string(name));
+  blank_.set_kind(kind);
+}
+
 void Findings::Add(const Claim& claim) {
-  v1::Finding& finding = findings_.emplace_back();
-  finding.set_kind(claim.kind);
+  v1::Finding& finding = findings_.emplace_back(blank_);
   finding.set_severity(claim.severity);
   finding.set_confidence(claim.confidence);
   finding.set_summary(claim.summary);

@@ -6,7 +6,7 @@
 #include <map>
 #include <vector>
 
-#include "advisor/queueing/quiet_math.h"
+#include "advisor/numeric/quiet_math.h"
 
 namespace stripewise::advice {
 namespace {
@@ -23,9 +23,9 @@ struct Day {
 };
 
 // By days before the last interval's end, so that the newest day is whole.
-std::map<double, Day> Days(const calibration::LoadHistory& history, double end) {
+std::map<double, Day> Days(const evidence::LoadHistory& history, double end) {
   std::map<double, Day> days;
-  for (const calibration::LoadInterval& interval : history) {
+  for (const evidence::LoadInterval& interval : history) {
     if (!interval.end_unix_seconds) continue;
     Day& day = days[std::floor((end - *interval.end_unix_seconds) / kDaySeconds)];
     day.requests += interval.iops * interval.duration;
@@ -77,7 +77,7 @@ Line FitLine(const std::map<double, Day>& days) {
   }
   Line line{.slope = xy / xx};
   const auto freedom = static_cast<double>(days.size() - centres.size() - 1);
-  const boost::math::students_t_distribution<double, queueing::QuietDouble> student(freedom);
+  const boost::math::students_t_distribution<double, numeric::QuietDouble> student(freedom);
   line.half_width =
       quantile(student, 0.95) * std::sqrt(std::max(yy - line.slope * xy, 0.0) / freedom / xx);
   for (const auto& [age, day] : days)
@@ -102,10 +102,10 @@ double PeakRatio(const std::map<double, Day>& days, const Line& line) {
 
 }  // namespace
 
-std::optional<v1::Growth> GrowthOf(const calibration::LoadHistory& history, double limit_iops,
+std::optional<v1::Growth> GrowthOf(const evidence::LoadHistory& history, double limit_iops,
                                    double limit_factor) {
   double end = 0;
-  for (const calibration::LoadInterval& interval : history)
+  for (const evidence::LoadInterval& interval : history)
     end = std::max(end, interval.end_unix_seconds.value_or(0));
   const std::map<double, Day> days = Days(history, end);
   if (days.size() < kWeek) return std::nullopt;

@@ -5,14 +5,14 @@
 
 #include <optional>
 
-#include "advisor/calibration/load_history.h"
+#include "advisor/evidence/load_history.h"
 #include "stripewise/v1/advice.pb.h"
 
 namespace stripewise::advice {
 
 // Absent with under a week of dated intervals. The limit is probably within `limit_factor`; a limit
 // of zero is unknown, and gives no date.
-std::optional<v1::Growth> GrowthOf(const calibration::LoadHistory& history, double limit_iops,
+std::optional<v1::Growth> GrowthOf(const evidence::LoadHistory& history, double limit_iops,
                                    double limit_factor);
 
 }  // namespace stripewise::advice

@@ -3,8 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "base/wording.h"
+
 namespace stripewise::advice {
 namespace {
+
+using wording::List;
+using wording::Percent;
 
 // Drives of one model differ by a few percent, and so do a minute's counters.
 constexpr double kClearRatio = 1.24;
@@ -12,6 +19,21 @@ constexpr double kClearRatio = 1.24;
 // A mean over few I/Os is off by chance, so it must stand out by three deviations as well.
 bool StandsOut(double ratio, double ios) {
   return ratio >= std::max(kClearRatio, 1 + 3 / std::sqrt(ios));
+}
+
+std::string Cost(const v1::Recommendation* cure) {
+  if (cure == nullptr) return "";
+  const std::string share = Percent(cure->gain() / (1 + cure->gain()));
+  if (cure->measure() == v1::Recommendation::MEASURE_LATENCY)
+    return absl::StrCat(" That makes up ", share, " of the latency.");
+  return absl::StrCat(" That costs the array ", share, " of its throughput.");
+}
+
+v1::Confidence ByCount(const Members& members) {
+  double fewest = HUGE_VAL;
+  for (const calibration::MemberFit* member : members) fewest = std::min(fewest, member->ios);
+  return fewest >= 1000 ? v1::CONFIDENCE_HIGH
+                        : (fewest >= 100 ? v1::CONFIDENCE_MEDIUM : v1::CONFIDENCE_LOW);
 }
 
 }  // namespace
@@ -31,6 +53,51 @@ Members OverloadedMembers(const calibration::Estimate& estimate) {
       overloaded.push_back(&member);
   }
   return overloaded;
+}
+
+std::vector<std::string> FailedMembers(const v1::Array& array) {
+  std::vector<std::string> failed;
+  for (const v1::Member& member : array.members()) {
+    if (member.role() == v1::Member::ROLE_FAILED) failed.push_back(member.name());
+  }
+  return failed;
+}
+
+void AddMemberFinding(const Subject& subject, const Members& members, const Difference& difference,
+                      Findings& findings) {
+  if (members.empty()) return;
+  const bool one = members.size() == 1;
+  double excess = 0;
+  std::vector<std::string> details;
+  for (const calibration::MemberFit* member : members) {
+    excess += (difference.ratio(*member) - 1) / static_cast<double>(members.size());
+    details.push_back(
+        absl::StrCat(member->load.name(), " +", Percent(difference.ratio(*member) - 1)));
+  }
+  std::ranges::sort(details);
+  findings.Add(
+      {std::max(subject.pressure(), v1::SEVERITY_WARNING), ByCount(members),
+       absl::StrCat(List(NamesOf(members)), " ", difference.verb, one ? "s " : " ", Percent(excess),
+                    difference.what, one ? " than its peers." : " than their peers.",
+                    Cost(FindChange(subject.changes, difference.cure))),
+       absl::StrCat(std::isinf(members[0]->ios) ? "stated" : difference.basis, ": ",
+                    absl::StrJoin(details, ", ")),
+       NamesOf(members)});
+}
+
+void SpeedUp(const calibration::MemberFit& member, double factor, Candidate& candidate) {
+  for (v1::Member& placed : *candidate.scenario.mutable_array()->mutable_members()) {
+    if (placed.name() == member.member_name) placed.set_speed(member.modelled_speed * factor);
+  }
+}
+
+void EvenOut(const calibration::Estimate& estimate, Candidate& candidate) {
+  const auto& members = estimate.members;
+  double mean_load = 0;
+  for (const calibration::MemberFit& member : members)
+    mean_load += member.load.load_ratio() / static_cast<double>(members.size());
+  for (const calibration::MemberFit& member : members)
+    SpeedUp(member, member.excess_load / mean_load, candidate);
 }
 
 std::vector<std::string> NamesOf(const Members& members) {

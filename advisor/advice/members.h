@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "advisor/advice/rule.h"
 #include "advisor/calibration/estimate.h"
 
 namespace stripewise::advice {
@@ -16,6 +17,31 @@ using Members = std::vector<const calibration::MemberFit*>;
 Members SlowMembers(const calibration::Estimate& estimate);
 // They get clearly more I/Os than the layout sends them.
 Members OverloadedMembers(const calibration::Estimate& estimate);
+
+// What counters tell of one drive's speed.
+inline constexpr double kMemberFactor = 1.05;
+
+// The evidence for a state.
+inline constexpr char kReported[] = "reported by the array, or stated";
+
+std::vector<std::string> FailedMembers(const v1::Array& array);
+
+// How members differ from their peers, as in "sda takes 40% longer over an I/O".
+struct Difference {
+  double (*ratio)(const calibration::MemberFit& member);
+  const char* verb;
+  const char* what;
+  const char* basis;
+  v1::Recommendation::Kind cure;
+};
+
+// Adds none for no members.
+void AddMemberFinding(const Subject& subject, const Members& members, const Difference& difference,
+                      Findings& findings);
+
+void SpeedUp(const calibration::MemberFit& member, double factor, Candidate& candidate);
+// Gives each member the same share of the I/Os.
+void EvenOut(const calibration::Estimate& estimate, Candidate& candidate);
 
 // In alphabetical order.
 std::vector<std::string> NamesOf(const Members& members);

@@ -8,8 +8,8 @@
 #include "advisor/array/array_network.h"
 #include "advisor/array/drive.h"
 #include "advisor/array/layout.h"
-#include "advisor/messages/prediction_messages.h"
 #include "advisor/messages/solution_messages.h"
+#include "advisor/prediction/performance.h"
 #include "advisor/queueing/bounds_batch.h"
 #include "advisor/queueing/network_bounds.h"
 
@@ -61,7 +61,7 @@ v1::Outcome OutcomeOf(const Variants& variants, double model_factor, bool limit_
   if (!limit_known) return outcome;
   const double limit = analysis.limits.iops();
   outcome.set_saturation_iops(limit);
-  outcome.set_bottleneck(messages::ToMessage(analysis.limits.bottleneck()));
+  outcome.set_bottleneck(prediction::ToMessage(analysis.limits.bottleneck()));
   *outcome.mutable_saturation_range_iops() =
       messages::ToMessage({limit / Combined(limit / variants.ends[0].limits.iops(), model_factor),
                            limit * Combined(variants.ends[1].limits.iops() / limit, model_factor)});
@@ -113,6 +113,7 @@ class Evaluator {
     if (lowest / blur <= 1) return std::nullopt;
 
     Change change;
+    change.set_rule(std::string(candidate.rule));
     change.set_kind(candidate.kind);
     change.set_summary(candidate.summary);
     change.set_effort(candidate.effort);
@@ -194,30 +195,6 @@ double GainToBeat(const Situation& situation, const Change& rival) {
   return (1 + rival.gain()) * kModelFactor - 1;
 }
 
-// The changes that go to the root of a finding, the most direct first.
-std::vector<Change::Kind> Cures(v1::Finding::Kind kind) {
-  switch (kind) {
-    case v1::Finding::KIND_SLOW_MEMBERS:
-      return {Change::KIND_REPLACE_MEMBERS};
-    case v1::Finding::KIND_OVERLOADED_MEMBERS:
-      return {Change::KIND_REBALANCE};
-    case v1::Finding::KIND_DEGRADED:
-      return {Change::KIND_REPAIR};
-    case v1::Finding::KIND_MAINTENANCE:
-      return {Change::KIND_MAINTENANCE_RATE};
-    case v1::Finding::KIND_LOW_CONCURRENCY:
-      return {Change::KIND_QUEUE_DEPTH};
-    case v1::Finding::KIND_STRIPE_FIT:
-      return {Change::KIND_STRIPE_UNIT};
-    case v1::Finding::KIND_PARITY_COST:
-      return {Change::KIND_LEVEL};
-    case v1::Finding::KIND_CONTROLLER:
-      return {Change::KIND_CONTROLLER, Change::KIND_LINK};
-    default:
-      return {};
-  }
-}
-
 }  // namespace
 
 std::vector<Change> HelpfulChanges(const Situation& situation,
@@ -254,21 +231,6 @@ std::vector<Change> HelpfulChanges(const Situation& situation,
   changes.reserve(best.size());
   for (auto& [kind, change] : best) changes.push_back(std::move(change));
   return changes;
-}
-
-void Rank(const std::vector<v1::Finding>& findings, std::vector<Change>& changes) {
-  std::vector<Change::Kind> cures;
-  for (const v1::Finding& finding : findings) {
-    if (finding.severity() < v1::SEVERITY_WARNING) continue;
-    for (const Change::Kind kind : Cures(finding.kind())) cures.push_back(kind);
-  }
-  std::ranges::sort(changes, {}, [&](const Change& change) {
-    const bool assumed_hardware = change.kind() == Change::KIND_DRIVE_CLASS ||
-                                  change.kind() == Change::KIND_READ_CACHE ||
-                                  change.kind() == Change::KIND_WRITE_CACHE;
-    return std::tuple(std::ranges::find(cures, change.kind()) - cures.begin(), assumed_hardware,
-                      -change.gain(), change.kind());
-  });
 }
 
 }  // namespace stripewise::advice

@@ -16,9 +16,6 @@ namespace stripewise::advice {
 std::vector<v1::Recommendation> HelpfulChanges(const Situation& situation,
                                                const std::vector<Candidate>& candidates);
 
-// Sorts the changes as ArrayAdvice.recommendations has them.
-void Rank(const std::vector<v1::Finding>& findings, std::vector<v1::Recommendation>& changes);
-
 }  // namespace stripewise::advice
 
 #endif  // STRIPEWISE_ADVISOR_ADVICE_RECOMMENDATIONS_H_

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "advisor/messages/drive_messages.h"
-#include "advisor/messages/prediction_messages.h"
 #include "advisor/numeric/root.h"
+#include "advisor/prediction/performance.h"
 #include "base/status_macros.h"
 
 namespace stripewise::advice {
@@ -70,7 +70,7 @@ bool Situation::Underdriven() const {
 absl::StatusOr<Situation> Assess(const calibration::Estimate& estimate,
                                  std::optional<double> latency_target) {
   ASSIGN_OR_RETURN(messages::Scenario today, messages::ToScenario(estimate.scenario));
-  ASSIGN_OR_RETURN(v1::PredictResponse prediction, messages::PredictionFor(today));
+  ASSIGN_OR_RETURN(v1::PredictResponse prediction, prediction::PredictionFor(today));
   Situation situation{.estimate = estimate,
                       .today = std::move(today),
                       .prediction = std::move(prediction),

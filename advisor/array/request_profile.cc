@@ -14,7 +14,7 @@
 namespace stripewise::array {
 namespace {
 
-constexpr std::int64_t kSectorBytes = 512;
+constexpr std::int64_t kSmallestSectorBytes = 512;
 constexpr double kMostUnitsMapped = 2e5;
 
 // Sums plans into phases of like width.
@@ -118,7 +118,8 @@ class Averager {
 
 // A mean size need not be round, but the requests behind it are whole sectors.
 std::int64_t WholeSectors(double bytes) {
-  return std::max<std::int64_t>(std::llround(bytes / kSectorBytes), 1) * kSectorBytes;
+  return std::max<std::int64_t>(std::llround(bytes / kSmallestSectorBytes), 1) *
+         kSmallestSectorBytes;
 }
 
 // To reconstruct a unit is to read the rest of its stripe, which a stream reads anyway. Whichever

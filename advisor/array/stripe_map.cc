@@ -11,7 +11,7 @@ namespace stripewise::array {
 namespace {
 
 constexpr std::int64_t kUnstriped = std::int64_t{1} << 56;
-constexpr std::int64_t kSectorBytes = 4096;
+constexpr std::int64_t kRaidzSectorBytes = 4096;
 constexpr int kShuffles = 251;
 // Each shuffle of a spread layout's drives lasts for this many stripes for each drive.
 constexpr std::int64_t kStripesPerShuffle = 16;
@@ -177,9 +177,9 @@ void StripeMap::WriteStripe(std::int64_t stripe, std::int64_t from, std::int64_t
 IoPlan StripeMap::MapRecord(std::int64_t offset, std::int64_t bytes, bool writes) const {
   const std::int64_t width = data_units_ + parity_units_;
   const std::int64_t groups = layout_.drives / width;
-  const std::int64_t sectors = (bytes + kSectorBytes - 1) / kSectorBytes;
+  const std::int64_t sectors = (bytes + kRaidzSectorBytes - 1) / kRaidzSectorBytes;
   const std::int64_t columns = std::min<std::int64_t>(sectors, data_units_);
-  const std::int64_t column_bytes = sectors * kSectorBytes / columns;
+  const std::int64_t column_bytes = sectors * kRaidzSectorBytes / columns;
   const std::int64_t record = offset / bytes;
   const std::int64_t in_group = record / groups;
   // Records of mixed sizes leave no pattern in where one starts, so the first column moves on

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <vector>
 
+#include "advisor/numeric/quiet_math.h"
 #include "advisor/numeric/root.h"
 #include "advisor/queueing/estimate/fork_wait.h"
-#include "advisor/queueing/quiet_math.h"
 
 namespace stripewise::array {
 namespace {
@@ -19,7 +19,7 @@ class Longest {
       : path_(path),
         shape_(std::clamp(path.each_mean * path.each_mean / std::max(path.each_variance, 1e-300),
                           1e-2, 1e6)),
-        log_gamma_(boost::math::lgamma(shape_, queueing::QuietDouble())),
+        log_gamma_(boost::math::lgamma(shape_, numeric::QuietDouble())),
         shift_(path.mean -
                path.each_mean * (1 + queueing::MaximumExcess(path.width)(1 / std::sqrt(shape_)))) {}
 
@@ -40,7 +40,7 @@ class Longest {
   void AddWeightAbove(double time, numeric::Tangent& above) const {
     const double scaled = shape_ * (time - shift_) / path_.each_mean;
     const double below =
-        scaled > 0 ? boost::math::gamma_p(shape_, scaled, queueing::QuietDouble()) : 0;
+        scaled > 0 ? boost::math::gamma_p(shape_, scaled, numeric::QuietDouble()) : 0;
     const double all_below = std::pow(below, path_.width);
     above.value += path_.weight * (1 - all_below);
     if (below == 0) return;

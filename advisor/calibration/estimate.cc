@@ -6,16 +6,16 @@
 #include "absl/strings/str_cat.h"
 #include "advisor/array/analysis.h"
 #include "advisor/array/layout.h"
-#include "advisor/calibration/evidence.h"
 #include "advisor/calibration/latency_fit.h"
 #include "advisor/calibration/member_fit.h"
 #include "advisor/calibration/model_fit.h"
 #include "advisor/calibration/model_messages.h"
 #include "advisor/calibration/next_run.h"
 #include "advisor/calibration/unknowns.h"
+#include "advisor/evidence/evidence.h"
 #include "advisor/messages/array_messages.h"
-#include "advisor/messages/validation.h"
 #include "base/status_macros.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::calibration {
 namespace {
@@ -27,9 +27,18 @@ bool DrivesAreStated(const v1::Array& array) {
          });
 }
 
+evidence::DriveIos DriveIosOf(const array::Layout& layout) {
+  array::ByDirection<double> per_write;
+  const array::RequestProfile profile =
+      array::ProfileOf({.layout = layout, .drive = {}}, {.read_fraction = 0});
+  for (const array::Phase& phase : profile.write.phases)
+    per_write[phase.writes] += phase.probability * phase.drives;
+  return {layout.drives, per_write.read, per_write.write};
+}
+
 // Completes the array's layout and gathers its evidence, or names the obstacle.
-std::optional<Evidence> Prepare(const Target& target, Estimate& estimate) {
-  estimate.scenario.set_format_version(messages::kFormatVersion);
+std::optional<evidence::Evidence> Prepare(const topology::Target& target, Estimate& estimate) {
+  estimate.scenario.set_format_version(snapshot::kFormatVersion);
   v1::Array& array = *estimate.scenario.mutable_array() = target.array;
   CopyStatedDrives(target, array);
   estimate.level_known = array.level() != v1::RAID_LEVEL_UNSPECIFIED;
@@ -38,15 +47,16 @@ std::optional<Evidence> Prepare(const Target& target, Estimate& estimate) {
     AddUnknown(estimate,
                striped ? "The RAID level; the drives' measured work stands in for its write cost."
                        : "The layout; the array is taken as one device.",
-               striped ? "add /proc/mdstat, or --raid=LEVEL"
-                       : "add /proc/mdstat, or --raid=LEVEL with --members or --drive-count");
+               striped ? "add /proc/mdstat, or give `stated.level`"
+                       : "add /proc/mdstat, or give `stated.level` with `stated.members` or "
+                         "`stated.drive_count`");
     array.set_level(striped ? v1::RAID_LEVEL_RAID0 : v1::RAID_LEVEL_SINGLE);
     array.clear_failed_drive_count();
   }
   const absl::StatusOr<array::Layout> layout = messages::ToLayout(array, "array");
   if (!layout.ok()) {
     GiveUp(estimate, "cannot tell without the drives", "Which drives form the array.",
-           "add /proc/mdstat, --members=NAMES or --drive-count=N");
+           "add /proc/mdstat, or give `stated.members` or `stated.drive_count`");
     return std::nullopt;
   }
   std::vector<std::string> unreported;
@@ -55,7 +65,7 @@ std::optional<Evidence> Prepare(const Target& target, Estimate& estimate) {
            "repair the array, and capture again");
     return std::nullopt;
   }
-  return GatherEvidence(target, *layout);
+  return evidence::GatherEvidence(target, DriveIosOf(*layout));
 }
 
 // What the fit settled that a reader would take for a stated fact.
@@ -72,8 +82,8 @@ std::vector<std::string> Inferences(const v1::Array& stated, const v1::Calibrate
   return inferences;
 }
 
-absl::Status Calibrate(const Target& target, const Evidence& evidence, const Progress& progress,
-                       Estimate& estimate) {
+absl::Status Calibrate(const topology::Target& target, const evidence::Evidence& evidence,
+                       const Progress& progress, Estimate& estimate) {
   v1::Array& array = *estimate.scenario.mutable_array();
   const v1::Array stated = array;
   const v1::DriveKind known_kind = stated.drive().kind();
@@ -128,9 +138,10 @@ absl::Status Calibrate(const Target& target, const Evidence& evidence, const Pro
 
 }  // namespace
 
-absl::StatusOr<Estimate> EstimateScenario(const Target& target, const Progress& progress) {
+absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
+                                          const Progress& progress) {
   Estimate estimate{.scenario = {}};
-  const std::optional<Evidence> evidence = Prepare(target, estimate);
+  const std::optional<evidence::Evidence> evidence = Prepare(target, estimate);
   if (!estimate.obstacle.empty()) return estimate;
   v1::Workload& workload = *estimate.scenario.add_workloads();
   workload.set_outstanding(1);
@@ -160,13 +171,13 @@ absl::StatusOr<Estimate> EstimateScenario(const Target& target, const Progress& 
   return estimate;
 }
 
-absl::StatusOr<v1::CalibrateResponse> CalibrateTarget(const Target& target,
+absl::StatusOr<v1::CalibrateResponse> CalibrateTarget(const topology::Target& target,
                                                       const Progress& progress) {
   Estimate estimate{.scenario = {}};
-  const std::optional<Evidence> evidence = Prepare(target, estimate);
+  const std::optional<evidence::Evidence> evidence = Prepare(target, estimate);
   if (estimate.obstacle.empty()) NameMissingEvidence(target, evidence, estimate);
   if (!estimate.obstacle.empty() || !evidence) {
-    return messages::FieldError("snapshot", target.array.name(), ": ", estimate.obstacle, ". ",
+    return snapshot::FieldError("snapshot", target.array.name(), ": ", estimate.obstacle, ". ",
                                 estimate.unknowns[0].summary(),
                                 " Remedy: ", estimate.unknowns[0].remedy());
   }
@@ -180,10 +191,10 @@ absl::StatusOr<v1::CalibrateResponse> CalibrateTarget(const Target& target,
         "the model was calibrated without knowing the layout, so it does not carry over to "
         "another");
   if (!estimate.level_known)
-    response.add_assumptions(
-        array.drive_count() > 1
-            ? "the level is RAID0; state it with --raid"
-            : "the array is one device; state its layout with --raid and --drive-count");
+    response.add_assumptions(array.drive_count() > 1
+                                 ? "the level is RAID0; state it with `stated.level`"
+                                 : "the array is one device; state its layout with `stated.level` "
+                                   "and `stated.drive_count`");
 
   if (evidence->buffered)
     response.add_assumptions(

@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "advisor/calibration/load_history.h"
 #include "advisor/calibration/member_fit.h"
-#include "advisor/calibration/topology.h"
+#include "advisor/evidence/load_history.h"
+#include "advisor/topology/topology.h"
 #include "stripewise/v1/advice.pb.h"
 #include "stripewise/v1/model.pb.h"
 
@@ -25,7 +25,7 @@ struct Estimate {
   double peak_iops = 0;
   // Whether the load is a benchmark's, and not one that was monitored.
   bool benchmarked = false;
-  LoadHistory history{};
+  evidence::LoadHistory history{};
   std::optional<double> write_latency{};
   std::vector<v1::OperatingPoint> measured{};
   std::vector<MemberFit> members{};
@@ -43,9 +43,9 @@ struct Estimate {
 using Progress = std::function<bool(double)>;
 
 // Drives whose timing is stated are taken as they are; others are calibrated.
-absl::StatusOr<Estimate> EstimateScenario(const Target& target, const Progress& progress);
+absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target, const Progress& progress);
 
-absl::StatusOr<v1::CalibrateResponse> CalibrateTarget(const Target& target,
+absl::StatusOr<v1::CalibrateResponse> CalibrateTarget(const topology::Target& target,
                                                       const Progress& progress);
 
 }  // namespace stripewise::calibration

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "advisor/array/analysis.h"
-#include "advisor/calibration/activity.h"
+#include "advisor/evidence/activity.h"
 #include "advisor/messages/array_messages.h"
 #include "advisor/numeric/root.h"
 
@@ -19,12 +19,12 @@ constexpr double kDeepestDriveQueue = 8;
 
 }  // namespace
 
-std::optional<double> ControllerService(const Target& target) {
+std::optional<double> ControllerService(const topology::Target& target) {
   if (target.device == nullptr || target.drives.size() < 2 ||
       target.array.failed_drive_count() > 0 ||
       target.array.maintenance() != v1::MAINTENANCE_UNSPECIFIED)
     return std::nullopt;
-  const v1::Sample requests = MeanSample(*target.device);
+  const v1::Sample requests = evidence::MeanSample(*target.device);
   // Only a read that takes one drive I/O compares with the drives' reads.
   const double unit = target.array.has_stripe_unit_bytes() ? target.array.stripe_unit_bytes()
                                                            : 2 * array::kSmallIoBytes;
@@ -36,15 +36,15 @@ std::optional<double> ControllerService(const Target& target) {
   double reads = 0;
   double present = 0;
   for (const v1::Device* drive : target.drives) {
-    const v1::Sample ios = MeanSample(*drive);
-    if (Iops(ios) * ios.latency_seconds() > kDeepestDriveQueue) return std::nullopt;
+    const v1::Sample ios = evidence::MeanSample(*drive);
+    if (evidence::Iops(ios) * ios.latency_seconds() > kDeepestDriveQueue) return std::nullopt;
     reads += ios.reads_per_second();
     present += ios.reads_per_second() * ios.read_latency_seconds();
   }
   if (present == 0) return std::nullopt;
   const double at_drives = present / reads;
   const double in_front = requests.read_latency_seconds() - at_drives;
-  const double queue = Iops(requests) * in_front;
+  const double queue = evidence::Iops(requests) * in_front;
   if (in_front < kLeastExcess * at_drives || queue < kLeastQueue) return std::nullopt;
   // M/M/1: R = s / (1 - X s).
   return in_front / (1 + queue);

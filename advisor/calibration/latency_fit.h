@@ -5,13 +5,13 @@
 
 #include <optional>
 
-#include "advisor/calibration/topology.h"
+#include "advisor/topology/topology.h"
 
 namespace stripewise::calibration {
 
 // The time a request, if the counters of a healthy array and of its drives show a queue in front
 // of the drives. A short stay there could as well be a fixed delay, so it gives nothing.
-std::optional<double> ControllerService(const Target& target);
+std::optional<double> ControllerService(const topology::Target& target);
 
 // A rebuild's or scrub's I/O is in the drives' counters, where it cannot be told from the load's.
 // This puts in their place the generic disk, scaled until the scenario has the measured latency.

@@ -25,8 +25,8 @@ double BeyondChance(double ratio, double cv, double ios) {
 }
 
 // The members that serve I/O, each with the name that its counters have.
-std::vector<std::pair<v1::Member*, const std::string*>> ActiveMembers(const Target& target,
-                                                                      v1::Array& array) {
+std::vector<std::pair<v1::Member*, const std::string*>> ActiveMembers(
+    const topology::Target& target, v1::Array& array) {
   std::vector<std::pair<v1::Member*, const std::string*>> members;
   for (v1::Member& member : *array.mutable_members()) {
     if (member.role() <= v1::Member::ROLE_ACTIVE)
@@ -36,7 +36,7 @@ std::vector<std::pair<v1::Member*, const std::string*>> ActiveMembers(const Targ
 }
 
 // Whether random I/Os take as long as a disk's. Without any, the kind stays as it is.
-std::optional<bool> SeeksLikeADisk(const Evidence& evidence, int drives) {
+std::optional<bool> SeeksLikeADisk(const evidence::Evidence& evidence, int drives) {
   std::vector<double> services;
   for (const v1::Run& run : evidence.runs) {
     if (run.pattern() == v1::PATTERN_SEQUENTIAL || run.iops() == 0) continue;
@@ -50,16 +50,17 @@ std::optional<bool> SeeksLikeADisk(const Evidence& evidence, int drives) {
   }
   if (services.empty()) return std::nullopt;
   std::ranges::sort(services);
-  return services[services.size() / 2] >= kFastestDiskService;
+  return services[services.size() / 2] >= evidence::kFastestDiskService;
 }
 
-v1::DriveKind KindOf(const Evidence& evidence, const v1::Array& array) {
+v1::DriveKind KindOf(const evidence::Evidence& evidence, const v1::Array& array) {
   const v1::DriveKind stated = messages::ImpliedKind(array.drive());
   const std::optional<bool> disk =
       SeeksLikeADisk(evidence, std::max<int>(static_cast<int>(array.drive_count()), 1));
   if (stated == v1::DRIVE_KIND_UNSPECIFIED) {
-    const bool streams_like_a_disk = evidence.fastest_seen * evidence.workload.request_bytes() <
-                                     kFastestDiskBytesPerSecond * std::max(array.drive_count(), 1U);
+    const bool streams_like_a_disk =
+        evidence.fastest_seen * evidence.workload.request_bytes() <
+        evidence::kFastestDiskBytesPerSecond * std::max(array.drive_count(), 1U);
     return disk.value_or(streams_like_a_disk) ? v1::DRIVE_KIND_HDD : v1::DRIVE_KIND_SSD;
   }
   // A "disk" that is too fast to be seeking, and is not streaming, is a volume or has a cache.
@@ -83,11 +84,11 @@ absl::StatusOr<double> ImpliedIosPerRequest(const v1::Array& message, const v1::
   return ios / static_cast<double>(model.layout.drives - std::ssize(model.state.failed));
 }
 
-MemberFit Measured(const DriveEvidence& drive, double typical_load,
+MemberFit Measured(const evidence::DriveEvidence& drive, double typical_load,
                    const std::string& member_name) {
   MemberFit fit{.load = {}, .member_name = member_name};
   double time = 0;
-  for (const ServicePoint& point : drive.points) {
+  for (const evidence::ServicePoint& point : drive.points) {
     fit.ios += point.weight;
     time += point.weight * point.service * point.queue;
   }
@@ -100,7 +101,7 @@ MemberFit Measured(const DriveEvidence& drive, double typical_load,
 
 }  // namespace
 
-void CopyStatedDrives(const Target& target, v1::Array& array) {
+void CopyStatedDrives(const topology::Target& target, v1::Array& array) {
   for (const v1::Device* device : target.drives) {
     if (array.drive().kind() == v1::DRIVE_KIND_UNSPECIFIED && !array.drive().has_service_seconds())
       array.mutable_drive()->set_kind(device->drive().kind());
@@ -109,21 +110,23 @@ void CopyStatedDrives(const Target& target, v1::Array& array) {
   for (const auto& [member, name] : ActiveMembers(target, array)) {
     const auto device = std::ranges::find(target.drives, *name, &v1::Device::name);
     if (device != target.drives.end() && !member->has_drive() &&
-        messages::HasTiming(StatedDrive(**device)))
+        messages::HasTiming(topology::StatedDrive(**device)))
       *member->mutable_drive() = (*device)->drive();
   }
   if (array.members().empty() && !target.drives.empty())
-    array.mutable_drive()->MergeFrom(StatedDrive(*target.drives[0]));
+    array.mutable_drive()->MergeFrom(topology::StatedDrive(*target.drives[0]));
 }
 
-absl::StatusOr<std::vector<MemberFit>> DescribeMembers(const Target& target,
-                                                       const Evidence& evidence, v1::Array& array) {
+absl::StatusOr<std::vector<MemberFit>> DescribeMembers(const topology::Target& target,
+                                                       const evidence::Evidence& evidence,
+                                                       v1::Array& array) {
   array.mutable_drive()->set_kind(KindOf(evidence, array));
   std::vector<MemberFit> fits;
   if (evidence.drives.empty() || array.members().empty()) return fits;
   std::vector<double> loads;
   loads.reserve(evidence.drives.size());
-  for (const DriveEvidence& drive : evidence.drives) loads.push_back(drive.ios_per_request);
+  for (const evidence::DriveEvidence& drive : evidence.drives)
+    loads.push_back(drive.ios_per_request);
 
   // A drive that gets more than its share holds the array back as a slow one does. A mirror's
   // copies share their reads by speed, and a degraded array's share nothing evenly.
@@ -142,7 +145,7 @@ absl::StatusOr<std::vector<MemberFit>> DescribeMembers(const Target& target,
       scale = implied / typical_load;
   }
   for (const auto& [member, name] : ActiveMembers(target, array)) {
-    const auto drive = std::ranges::find(evidence.drives, *name, &DriveEvidence::name);
+    const auto drive = std::ranges::find(evidence.drives, *name, &evidence::DriveEvidence::name);
     const bool timed = drive != evidence.drives.end();
     MemberFit fit{.load = {}, .member_name = member->name()};
     if (timed) fit = Measured(*drive, typical_load, member->name());

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "advisor/calibration/evidence.h"
-#include "advisor/calibration/topology.h"
+#include "advisor/evidence/evidence.h"
+#include "advisor/topology/topology.h"
 
 namespace stripewise::calibration {
 
@@ -26,11 +26,12 @@ struct MemberFit {
 };
 
 // Moves what the snapshot says of the devices to the array and its members.
-void CopyStatedDrives(const Target& target, v1::Array& array);
+void CopyStatedDrives(const topology::Target& target, v1::Array& array);
 
 // Sets the kind of drive and each member's speed. Returns the members that were timed.
-absl::StatusOr<std::vector<MemberFit>> DescribeMembers(const Target& target,
-                                                       const Evidence& evidence, v1::Array& array);
+absl::StatusOr<std::vector<MemberFit>> DescribeMembers(const topology::Target& target,
+                                                       const evidence::Evidence& evidence,
+                                                       v1::Array& array);
 
 // For an array whose drives are stated. None if they are all alike.
 std::vector<MemberFit> StatedMembers(const v1::Array& array);

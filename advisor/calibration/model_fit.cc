@@ -7,8 +7,8 @@
 #include "advisor/calibration/model_messages.h"
 #include "advisor/messages/array_messages.h"
 #include "advisor/messages/array_override.h"
-#include "advisor/messages/validation.h"
 #include "base/status_macros.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::calibration {
 namespace {
@@ -32,7 +32,7 @@ absl::StatusOr<std::vector<Observation>> KeepRuns(const std::vector<v1::Run>& ru
     if (observation) usable.emplace_back(&run, *observation);
   }
   if (usable.empty())
-    return messages::FieldError("snapshot.runs",
+    return snapshot::FieldError("snapshot.runs",
                                 "none has iops together with outstanding or latency_seconds");
   if (usable.size() < runs.size())
     response.add_assumptions(absl::StrCat(runs.size() - usable.size(),
@@ -110,7 +110,7 @@ absl::StatusOr<v1::CalibrateResponse> FitModel(const v1::Array& array,
   if (!go_on()) return absl::CancelledError("the fit was cancelled");
 
   v1::Model& model = *response.mutable_model();
-  model.set_format_version(messages::kFormatVersion);
+  model.set_format_version(snapshot::kFormatVersion);
   *model.mutable_array() = array;
   for (const Parameter* parameter : fit.parameters)
     SetParameter(*parameter, fit.array, *model.mutable_array());

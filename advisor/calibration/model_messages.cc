@@ -4,14 +4,15 @@
 #include <cmath>
 
 #include "advisor/messages/array_messages.h"
-#include "advisor/messages/validation.h"
 #include "base/status_macros.h"
+#include "snapshot/runs.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::calibration {
 namespace {
 
 using google::protobuf::FieldDescriptor;
-using messages::FieldError;
+using snapshot::FieldError;
 
 // A parameter's name is "part.field".
 std::pair<const FieldDescriptor*, const FieldDescriptor*> FieldsOf(std::string_view name) {
@@ -54,7 +55,7 @@ absl::StatusOr<std::optional<Observation>> ToObservation(const v1::Run& run,
   Observation observation{.workload = {},
                           .iops = run.iops(),
                           .bare_drive = run.has_mean_outstanding() && run.has_array()};
-  ASSIGN_OR_RETURN(observation.workload, messages::ToWorkload(messages::WorkloadOf(run), path));
+  ASSIGN_OR_RETURN(observation.workload, messages::ToWorkload(snapshot::WorkloadOf(run), path));
   array::Workload& workload = observation.workload;
   if (!workload.closed()) {
     // By Little's law. A lone request at a time shows only its latency.
@@ -105,7 +106,7 @@ absl::StatusOr<Predictor> ToPredictor(const v1::Model& model) {
   std::vector<Observation> observations;
   for (int i = 0; i < model.runs_size(); ++i) {
     ASSIGN_OR_RETURN(const auto observation,
-                     ToObservation(model.runs(i), messages::ElementPath("model.runs", i)));
+                     ToObservation(model.runs(i), snapshot::ElementPath("model.runs", i)));
     if (observation) observations.push_back(*observation);
   }
   constexpr double kLeast = 1e-4;

@@ -4,7 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
-#include "advisor/calibration/topology.h"
+#include "advisor/topology/stated.h"
 
 namespace stripewise::calibration {
 namespace {
@@ -13,7 +13,8 @@ namespace {
 std::string DevicePath(const std::string& name) {
   const bool plain = std::ranges::all_of(
       name, [](char c) { return absl::ascii_isalnum(c) || c == '-' || c == '_'; });
-  return plain && !name.empty() && name != kUnnamedArray ? "/dev/" + name : "FILE_OR_DEVICE";
+  return plain && !name.empty() && name != topology::kUnnamedArray ? "/dev/" + name
+                                                                   : "FILE_OR_DEVICE";
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "advisor/array/layout.h"
 #include "advisor/calibration/model_messages.h"
+#include "advisor/evidence/activity.h"
 #include "advisor/messages/layout_messages.h"
 
 namespace stripewise::calibration {
@@ -29,8 +30,8 @@ void GiveUp(Estimate& estimate, const char* obstacle, const std::string& summary
   AddUnknown(estimate, summary, remedy);
 }
 
-void NameMissingEvidence(const Target& target, const std::optional<Evidence>& evidence,
-                         Estimate& estimate) {
+void NameMissingEvidence(const topology::Target& target,
+                         const std::optional<evidence::Evidence>& evidence, Estimate& estimate) {
   const auto sampled = [](const v1::Device* device) {
     return device != nullptr && !device->samples().empty();
   };
@@ -43,7 +44,7 @@ void NameMissingEvidence(const Target& target, const std::optional<Evidence>& ev
     if (std::ranges::any_of(evidence->runs, usable)) return;
     GiveUp(estimate, "cannot tell without timings", "How fast the drives are: nothing was timed.",
            absl::StrCat(kCaptureCommand, " on the members too, and add /proc/mdstat"));
-  } else if (std::ranges::any_of(target.drives, WasLoaded)) {
+  } else if (std::ranges::any_of(target.drives, evidence::WasLoaded)) {
     GiveUp(estimate, "drives are busy with other work",
            "How the array performs: it served nothing, while its drives were busy.",
            "capture again once any scrub or other use of the drives has ended");
@@ -65,25 +66,26 @@ void NameMisfit(v1::DriveKind known_kind, v1::DriveKind fitted_kind, Estimate& e
   GiveUp(estimate, "cannot tell what the device is",
          "What it is: it is too fast for a disk and too slow for flash, like a controller's or a "
          "cloud's volume.",
-         "--raid=LEVEL --drive-count=N --drive-kind=KIND");
+         "give `stated.level`, `stated.drive_count` and `stated.drive.kind`");
 }
 
-void NoteLimitsOfFit(const Evidence& evidence, const v1::Model& model, v1::DriveKind known_kind,
-                     double limit, Estimate& estimate) {
+void NoteLimitsOfFit(const evidence::Evidence& evidence, const v1::Model& model,
+                     v1::DriveKind known_kind, double limit, Estimate& estimate) {
   const v1::Array& array = model.array();
   const bool disks = array.drive().kind() == v1::DRIVE_KIND_HDD;
   if (known_kind == v1::DRIVE_KIND_HDD && !disks)
     AddUnknown(
         estimate,
         "What the device is: it is too fast for a disk, so it is taken as a volume or a cache.",
-        "--raid=LEVEL --drive-count=N");
+        "give `stated.level` and `stated.drive_count`");
   constexpr double kModelSlack = 1.15;
   if (evidence.peak_iops > kModelSlack * limit) {
     estimate.minimum_iops = evidence.fastest_seen;
     AddUnknown(estimate,
                "Why the array is faster than its drives' model allows; the load may be sequential, "
                "or cached.",
-               "state the hardware with --drive-kind, --raid and --cache-hit");
+               "state the hardware with `stated.drive.kind`, `stated.level` and "
+               "`stated.cache.read_hit_ratio`");
   } else if ((!disks && !evidence.levelled_off) ||
              (!estimate.level_known && array.drive_count() <= 1)) {
     estimate.minimum_iops = evidence.fastest_seen;
@@ -103,23 +105,23 @@ void NoteLimitsOfFit(const Evidence& evidence, const v1::Model& model, v1::Drive
                kSweep);
   if (disks && known_kind == v1::DRIVE_KIND_UNSPECIFIED && array.level() == v1::RAID_LEVEL_SINGLE) {
     AddUnknown(estimate, "Whether this is one disk or a controller's volume; one disk is assumed.",
-               "--raid=LEVEL --drive-count=N");
+               "give `stated.level` and `stated.drive_count`");
   }
 }
 
-void NoteGaps(const std::optional<Evidence>& evidence, Estimate& estimate) {
+void NoteGaps(const std::optional<evidence::Evidence>& evidence, Estimate& estimate) {
   const v1::Array& array = estimate.scenario.array();
   if (!array.controller().has_service_seconds()) {
     AddUnknown(estimate,
                "The controller's time for each I/O, so it may saturate before the drives do.",
-               "--controller-service=TIME");
+               "give `stated.controller.service_seconds`");
   }
   const bool striped =
       array::IsStriped(messages::ToLevel(array.level()).value_or(array::Level::kSingle));
   if (striped && !array.has_stripe_unit_bytes() &&
       estimate.scenario.workloads(0).request_bytes() > 2 * array::kSmallIoBytes) {
     AddUnknown(estimate, "The stripe unit; 512 KiB is assumed.",
-               "add /proc/mdstat, or --stripe-unit=SIZE");
+               "add /proc/mdstat, or give `stated.stripe_unit_bytes`");
   }
   if (!evidence)
     return AddUnknown(estimate, "The workload; small random reads are assumed.", kCaptureCommand);

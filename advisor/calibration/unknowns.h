@@ -7,7 +7,7 @@
 #include <string>
 
 #include "advisor/calibration/estimate.h"
-#include "advisor/calibration/evidence.h"
+#include "advisor/evidence/evidence.h"
 #include "stripewise/v1/model.pb.h"
 
 namespace stripewise::calibration {
@@ -19,18 +19,18 @@ void GiveUp(Estimate& estimate, const char* obstacle, const std::string& summary
             const std::string& remedy);
 
 // Gives up if there is nothing to fit.
-void NameMissingEvidence(const Target& target, const std::optional<Evidence>& evidence,
-                         Estimate& estimate);
+void NameMissingEvidence(const topology::Target& target,
+                         const std::optional<evidence::Evidence>& evidence, Estimate& estimate);
 
 // Gives up on drives that are far slower than any of the kind that they were fitted as.
 void NameMisfit(v1::DriveKind known_kind, v1::DriveKind fitted_kind, Estimate& estimate);
 
 // Where the fitted model, which saturates at `limit`, goes beyond the evidence.
-void NoteLimitsOfFit(const Evidence& evidence, const v1::Model& model, v1::DriveKind known_kind,
-                     double limit, Estimate& estimate);
+void NoteLimitsOfFit(const evidence::Evidence& evidence, const v1::Model& model,
+                     v1::DriveKind known_kind, double limit, Estimate& estimate);
 
 // What the scenario still lacks.
-void NoteGaps(const std::optional<Evidence>& evidence, Estimate& estimate);
+void NoteGaps(const std::optional<evidence::Evidence>& evidence, Estimate& estimate);
 
 }  // namespace stripewise::calibration
 

@@ -8,11 +8,15 @@
 #include "advisor/array/drive.h"
 #include "advisor/array/layout.h"
 #include "advisor/messages/network_messages.h"
-#include "advisor/messages/validation.h"
 #include "base/status_macros.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::messages {
 namespace {
+
+using snapshot::CheckAboveZero;
+using snapshot::ElementPath;
+using snapshot::FieldError;
 
 constexpr std::uint32_t kSectorBytes = 512;
 // Enough to fill each drive's queue, so that destaging reorders as well as any other writes.
@@ -53,8 +57,8 @@ absl::StatusOr<v1::Drive> CommonDrive(const v1::Array& message, const std::strin
   }
   if (IsDescribed(drive)) return drive;
   return FieldError(path + ".drive",
-                    "needs a kind, service_seconds, or seek_seconds and "
-                    "rotational_latency_seconds");
+                    "needs `drive.kind`, `drive.service_seconds`, or `drive.seek_seconds` and "
+                    "`drive.rotational_latency_seconds`");
 }
 
 double SpeedOf(const v1::Member& member, const v1::Drive& common) {
@@ -72,7 +76,7 @@ absl::StatusOr<std::vector<double>> ToSpeeds(const v1::Array& message, const v1:
   const std::vector<const v1::Member*> members = PlacedMembers(message, drives);
   if (std::ssize(members) > drives) {
     return FieldError(path + ".members", "lists ", members.size(),
-                      " active drives, but drive_count is ", drives);
+                      " active drives, but `drive_count` is ", drives);
   }
   std::vector<double> speeds(drives, 1);
   for (size_t i = 0; i < members.size(); ++i) speeds[i] = SpeedOf(*members[i], common);
@@ -140,7 +144,8 @@ absl::StatusOr<array::ArrayModel> ToArrayModel(const v1::Array& message, const s
                                                std::vector<std::string>& assumptions) {
   RETURN_IF_ERROR(CheckArray(message, path));
   if (message.controller().failed_over() && !message.controller().paired())
-    return FieldError(path + ".controller.failed_over", "needs paired: only a pair can fail over");
+    return FieldError(path + ".controller.failed_over",
+                      "needs `controller.paired`: only a pair can fail over");
   array::ArrayModel model;
   ASSIGN_OR_RETURN(model.layout, ToLayout(message, path));
   ASSIGN_OR_RETURN(const v1::Drive drive, CommonDrive(message, path));

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "snapshot/members.h"
+
 namespace stripewise::messages {
 namespace {
 
@@ -14,7 +16,7 @@ bool IsNested(v1::RaidLevel level) {
   return level == v1::RAID_LEVEL_RAID50 || level == v1::RAID_LEVEL_RAID60;
 }
 
-bool IsActive(const v1::Member& member) { return member.role() <= v1::Member::ROLE_ACTIVE; }
+using snapshot::IsActive;
 
 bool ChangesKind(const v1::Drive& stated, const v1::Drive& drive) {
   const v1::DriveKind before = ImpliedKind(drive);

@@ -8,12 +8,15 @@
 #include "advisor/array/drive.h"
 #include "advisor/messages/array_override.h"
 #include "advisor/messages/network_messages.h"
-#include "advisor/messages/validation.h"
 #include "base/status_macros.h"
 #include "base/wording.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::messages {
 namespace {
+
+using snapshot::CheckAboveZero;
+using snapshot::FieldError;
 
 using array::kSmallIoBytes;
 

@@ -6,11 +6,14 @@
 #include <utility>
 
 #include "advisor/array/layout.h"
-#include "advisor/messages/validation.h"
 #include "base/status_macros.h"
+#include "snapshot/members.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::messages {
 namespace {
+
+using snapshot::FieldError;
 
 using array::Level;
 
@@ -24,7 +27,7 @@ constexpr std::pair<v1::RaidLevel, Level> kLevels[] = {
     {v1::RAID_LEVEL_RAIDZ1, Level::kRaidz1}, {v1::RAID_LEVEL_RAIDZ2, Level::kRaidz2},
     {v1::RAID_LEVEL_RAIDZ3, Level::kRaidz3}, {v1::RAID_LEVEL_SPREAD, Level::kSpread}};
 
-bool IsActive(const v1::Member& member) { return member.role() <= v1::Member::ROLE_ACTIVE; }
+using snapshot::IsActive;
 bool IsFailed(const v1::Member& member) { return member.role() == v1::Member::ROLE_FAILED; }
 
 int DriveCount(const v1::Array& message) {
@@ -56,7 +59,7 @@ absl::Status WhyUnbuildable(const array::Layout& layout, const std::string& path
   }
   if (layout.drives % layout.groups != 0) {
     return FieldError(field, layout.drives, " drives do not divide into ", layout.groups,
-                      " equal groups; change it or group_count");
+                      " equal groups; change it or `group_count`");
   }
   return FieldError(field, name, " cannot be built from ", layout.drives, " drives");
 }
@@ -144,7 +147,7 @@ absl::StatusOr<array::State> ToState(const v1::Array& message, const array::Layo
   const v1::Maintenance work = message.maintenance();
   const bool has_rate = message.has_maintenance_bytes_per_second();
   if (work == v1::MAINTENANCE_UNSPECIFIED && message.maintenance_bytes_per_second() > 0)
-    return FieldError(path + ".maintenance", "is required with maintenance_bytes_per_second");
+    return FieldError(path + ".maintenance", "is required with `maintenance_bytes_per_second`");
   if (work == v1::MAINTENANCE_UNSPECIFIED || work == v1::MAINTENANCE_QUEUED) return state;
 
   const bool rebuilds = work == v1::MAINTENANCE_REBUILD;

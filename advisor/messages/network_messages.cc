@@ -5,11 +5,14 @@
 #include <numeric>
 
 #include "absl/container/flat_hash_map.h"
-#include "advisor/messages/validation.h"
 #include "base/status_macros.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::messages {
 namespace {
+
+using snapshot::ElementPath;
+using snapshot::FieldError;
 
 using queueing::StationKind;
 using Numbers = google::protobuf::RepeatedField<double>;

@@ -6,11 +6,14 @@
 #include "absl/strings/str_join.h"
 #include "advisor/array/layout.h"
 #include "advisor/messages/array_messages.h"
-#include "advisor/messages/validation.h"
 #include "base/status_macros.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::messages {
 namespace {
+
+using snapshot::ElementPath;
+using snapshot::FieldError;
 
 constexpr int kMaxWorkloads = 64;
 // A drive holds a little more than its label says.
@@ -102,7 +105,7 @@ absl::StatusOr<Scenario> ToScenario(const v1::Scenario& message) {
                    ToArrayModel(message.array(), "scenario.array", scenario.assumptions));
   if (message.workloads().empty() || message.workloads_size() > kMaxWorkloads) {
     return FieldError("scenario.workloads", "needs 1 to ", kMaxWorkloads,
-                      " workloads, each with iops or outstanding");
+                      " workloads, each with `iops` or `outstanding`");
   }
   for (int i = 0; i < message.workloads_size(); ++i) {
     const std::string path = ElementPath("scenario.workloads", i);

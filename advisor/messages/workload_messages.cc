@@ -3,28 +3,31 @@
 #include <algorithm>
 
 #include "advisor/messages/drive_messages.h"
-#include "advisor/messages/validation.h"
 #include "base/status_macros.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::messages {
 namespace {
+
+using snapshot::CheckAboveZero;
+using snapshot::FieldError;
 
 constexpr double kMaxRequestBytes = 1 << 30;
 
 absl::Status CheckLoad(const v1::Workload& message, const std::string& path) {
   if (message.load_case() == v1::Workload::LOAD_NOT_SET)
-    return FieldError(path, "needs iops or outstanding");
+    return FieldError(path, "needs `iops` or `outstanding`");
   if (message.jobs() > kMaxOutstanding)
     return FieldError(path + ".jobs", "must be at most ", kMaxOutstanding);
   if (message.has_iops()) {
     if (message.think_seconds() > 0)
-      return FieldError(path + ".think_seconds", "goes with outstanding, not with iops");
+      return FieldError(path + ".think_seconds", "goes with `outstanding`, not with `iops`");
     return CheckAboveZero(message, path, {"iops"});
   }
   if (message.outstanding() < 1 || message.outstanding() > kMaxOutstanding)
     return FieldError(path + ".outstanding", "must be between 1 and ", kMaxOutstanding);
   if (message.jobs() > message.outstanding())
-    return FieldError(path + ".jobs", "must be at most outstanding, which counts over all jobs");
+    return FieldError(path + ".jobs", "must be at most `outstanding`, which counts over all jobs");
   return absl::OkStatus();
 }
 
@@ -45,23 +48,6 @@ absl::StatusOr<array::Workload> ToWorkload(const v1::Workload& message, const st
                          .sequential = message.pattern() == v1::PATTERN_SEQUENTIAL,
                          .span = message.span_bytes(),
                          .jobs = static_cast<int>(message.jobs())};
-}
-
-v1::Workload WorkloadOf(const v1::Run& run) {
-  v1::Workload workload;
-  workload.set_name(run.name());
-  if (run.throttled() || run.outstanding() == 0) {
-    workload.set_iops(run.iops());
-    workload.set_jobs(run.jobs());
-  } else {
-    workload.set_outstanding(run.outstanding());
-    workload.set_jobs(std::min(run.jobs(), run.outstanding()));
-  }
-  workload.set_read_fraction(run.read_fraction());
-  workload.set_pattern(run.pattern());
-  if (run.request_bytes() > 0) workload.set_request_bytes(run.request_bytes());
-  if (run.span_bytes() > 0) workload.set_span_bytes(run.span_bytes());
-  return workload;
 }
 
 }  // namespace stripewise::messages

@@ -7,6 +7,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "advisor/numeric/vectors.h"
+
 namespace stripewise::numeric {
 namespace {
 
@@ -87,10 +89,6 @@ std::vector<double> Gradient(const std::vector<Point>& points, const Kernel& ker
     }
   }
   return gradient;
-}
-
-VectorXd ToEigen(const std::vector<double>& values) {
-  return Eigen::Map<const VectorXd>(values.data(), std::ssize(values));
 }
 
 }  // namespace

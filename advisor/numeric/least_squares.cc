@@ -3,15 +3,13 @@
 #include <eigen3/Eigen/Core>
 #include <eigen3/unsupported/Eigen/NonLinearOptimization>
 
+#include "advisor/numeric/vectors.h"
+
 namespace stripewise::numeric {
 namespace {
 
 // Large against the tolerance of the iterations inside a model.
 constexpr double kDerivativeStep = 1e-4;
-
-Eigen::VectorXd ToEigen(const std::vector<double>& values) {
-  return Eigen::Map<const Eigen::VectorXd>(values.data(), std::ssize(values));
-}
 
 std::span<const double> ToSpan(const Eigen::VectorXd& values) {
   return {values.data(), static_cast<size_t>(values.size())};

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "advisor/queueing/quiet_math.h"
+#include "advisor/numeric/quiet_math.h"
 
 namespace stripewise::numeric {
 
@@ -22,7 +22,7 @@ double FallingRoot(Function function, double low, double high) {
   std::uintmax_t steps = 100;
   return boost::math::tools::toms748_solve(function, low, high, at_low, at_high,
                                            boost::math::tools::eps_tolerance<double>(36), steps,
-                                           queueing::QuietDouble())
+                                           QuietDouble())
       .first;
 }
 

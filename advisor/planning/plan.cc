@@ -7,12 +7,12 @@
 #include <vector>
 
 #include "advisor/array/layout.h"
-#include "advisor/calibration/prediction.h"
 #include "advisor/messages/layout_messages.h"
-#include "advisor/messages/validation.h"
 #include "advisor/planning/plan_request.h"
 #include "advisor/planning/search.h"
+#include "advisor/prediction/prediction.h"
 #include "base/status_macros.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::planning {
 namespace {
@@ -47,7 +47,7 @@ void SetLayout(const array::Layout& layout, v1::Array& array) {
 
 v1::Scenario ScenarioOf(const CheckedRequest& checked, const Candidate& candidate) {
   v1::Scenario scenario;
-  scenario.set_format_version(messages::kFormatVersion);
+  scenario.set_format_version(snapshot::kFormatVersion);
   v1::Array& array = *scenario.mutable_array();
   SetLayout(checked.problem.layouts[candidate.layout], array);
   *array.mutable_drive() = checked.catalogue.drives(candidate.drive).drive();
@@ -67,7 +67,7 @@ absl::StatusOr<v1::PredictResponse> PredictBriefly(const v1::Scenario& scenario)
   v1::PredictRequest request;
   *request.mutable_scenario() = scenario;
   ASSIGN_OR_RETURN(v1::PredictResponse prediction,
-                   calibration::PredictWithUncertainty(request, std::nullopt));
+                   prediction::PredictWithUncertainty(request, std::nullopt));
   prediction.clear_curve();
   return prediction;
 }
@@ -179,7 +179,7 @@ absl::StatusOr<v1::PlanResponse> PlanFor(const v1::PlanRequest& request, Crew& c
   ASSIGN_OR_RETURN(const auto arrays, DescribeAll(checked, *answer, crew));
 
   v1::PlanResponse response;
-  response.set_format_version(messages::kFormatVersion);
+  response.set_format_version(snapshot::kFormatVersion);
   for (const Solved& solved : answer->arrays) *response.add_arrays() = arrays.at(solved.candidate);
   for (const Solved& solved : answer->frontier)
     *response.add_frontier() = arrays.at(solved.candidate);

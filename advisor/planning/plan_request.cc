@@ -8,16 +8,16 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "advisor/messages/array_messages.h"
-#include "advisor/messages/validation.h"
 #include "advisor/planning/candidates.h"
 #include "advisor/planning/example_catalogue.h"
 #include "base/status_macros.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::planning {
 namespace {
 
-using messages::ElementPath;
-using messages::FieldError;
+using snapshot::ElementPath;
+using snapshot::FieldError;
 
 constexpr int kMaxWorkloads = 16;
 constexpr int kMaxOffers = 1000;
@@ -51,7 +51,7 @@ v1::Array Mirror() {
 }
 
 absl::Status AddTargets(const v1::Targets& stated, CheckedRequest& checked) {
-  RETURN_IF_ERROR(messages::CheckAboveZero(stated, "targets", {"latency_seconds", "p99_seconds"}));
+  RETURN_IF_ERROR(snapshot::CheckAboveZero(stated, "targets", {"latency_seconds", "p99_seconds"}));
   RETURN_IF_ERROR(
       CheckRange("targets.failures_tolerated", stated.failures_tolerated(), 0, kMaxDrives));
   if (stated.growth() > kMaxGrowth)

@@ -6,7 +6,7 @@
 #include <deque>
 #include <vector>
 
-#include "advisor/queueing/quiet_math.h"
+#include "advisor/numeric/quiet_math.h"
 
 namespace stripewise::queueing {
 namespace {
@@ -18,11 +18,11 @@ constexpr double kSmallestIntegratedCv = 0.003;
 // that the error falls exponentially with the step.
 double IntegrateMeanOfMaximum(int count, double cv) {
   const double shape = 1 / (cv * cv);
-  const double log_gamma = boost::math::lgamma(shape, QuietDouble());
+  const double log_gamma = boost::math::lgamma(shape, numeric::QuietDouble());
   const double log_count = std::log(count);
   const auto integrand = [&](double log_x) {
     const double x = std::exp(log_x);
-    const double below = boost::math::gamma_p(shape, x, QuietDouble());
+    const double below = boost::math::gamma_p(shape, x, numeric::QuietDouble());
     return count * std::pow(below, count - 1) * std::exp((shape + 1) * log_x - x - log_gamma);
   };
   const double peak = std::log(shape + std::sqrt(shape * log_count) + log_count / 2);
@@ -41,7 +41,7 @@ double IntegrateMeanOfMaximum(int count, double cv) {
 // The chance that a service time with mean 1 is at most x.
 double Below(Distribution distribution, double cv, double x) {
   if (distribution == Distribution::kGamma) {
-    return boost::math::gamma_p(1 / (cv * cv), x / (cv * cv), QuietDouble());
+    return boost::math::gamma_p(1 / (cv * cv), x / (cv * cv), numeric::QuietDouble());
   }
   const double p = LongPhaseProbability(cv);
   return 1 - p * std::exp(-2 * p * x) - (1 - p) * std::exp(-2 * (1 - p) * x);

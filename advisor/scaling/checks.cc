@@ -7,16 +7,16 @@
 
 #include "advisor/messages/array_messages.h"
 #include "advisor/messages/network_messages.h"
-#include "advisor/messages/validation.h"
 #include "base/status_macros.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::scaling {
 namespace {
 
 using google::protobuf::Message;
-using messages::CheckAboveZero;
-using messages::ElementPath;
-using messages::FieldError;
+using snapshot::CheckAboveZero;
+using snapshot::ElementPath;
+using snapshot::FieldError;
 using Fields = std::initializer_list<const char*>;
 using Names = std::set<std::string>;
 

@@ -4,17 +4,18 @@
 #include <cmath>
 #include <map>
 
-#include "advisor/messages/validation.h"
 #include "advisor/scaling/demands.h"
 #include "advisor/scaling/modelled_array.h"
 #include "advisor/scaling/shared_device.h"
+#include "advisor/scaling/system.h"
 #include "advisor/scaling/tape_library.h"
 #include "base/status_macros.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::scaling {
 namespace {
 
-using messages::ElementPath;
+using snapshot::ElementPath;
 
 constexpr size_t kMostDevices = 256;
 
@@ -31,8 +32,6 @@ template <class Message>
 using Uses = std::map<std::string, std::vector<Use<Message>>>;
 template <class Message>
 using DeviceUses = std::map<std::pair<std::string, std::string>, std::vector<Use<Message>>>;
-
-int CountOrOne(uint32_t count) { return std::max(static_cast<int>(count), 1); }
 
 template <class Step>
 double ProbabilityOf(const Step& step) {
@@ -53,7 +52,7 @@ class Generator {
     for (const v1::Process& process : request_.processes()) processes[process.name()] = &process;
     for (const v1::ServerWorkload& workload : request_.workloads()) Follow(workload, processes);
     if (executions_.size() + blocks_.size() + tapes_.size() + transfers_.size() > kMostDevices)
-      return messages::FieldError("workloads", "may use at most ", kMostDevices, " devices");
+      return snapshot::FieldError("workloads", "may use at most ", kMostDevices, " devices");
     for (int s = 0; s < request_.servers_size(); ++s)
       RETURN_IF_ERROR(AddServer(request_.servers(s), ElementPath("servers", s)));
     for (const v1::DataNetwork& network : request_.networks()) AddNetwork(network);
@@ -198,7 +197,7 @@ class Generator {
     if (std::ranges::none_of(system_.devices, [&](const auto& device) {
           return device->parts()[0].demands[w] > 0;
         })) {
-      return messages::FieldError(ElementPath("workloads", w), "\"", workload.name(),
+      return snapshot::FieldError(ElementPath("workloads", w), "\"", workload.name(),
                                   "\" brings no work to any device");
     }
     system_.request_bytes.push_back(workload.has_request_bytes() ? workload.request_bytes()

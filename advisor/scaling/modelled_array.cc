@@ -6,9 +6,9 @@
 
 #include "absl/strings/strip.h"
 #include "advisor/array/analysis.h"
-#include "advisor/calibration/prediction.h"
 #include "advisor/messages/network_messages.h"
-#include "advisor/messages/validation.h"
+#include "advisor/prediction/prediction.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::scaling {
 namespace {
@@ -112,11 +112,11 @@ absl::StatusOr<std::unique_ptr<Device>> ModelledArray(const v1::DiskArray& messa
     stream.set_pattern(sequential ? v1::PATTERN_SEQUENTIAL : v1::PATTERN_RANDOM);
     blocks.push_back(counts);
   }
-  absl::StatusOr<messages::Scenario> scenario = calibration::CorrectedScenario(request);
+  absl::StatusOr<messages::Scenario> scenario = prediction::CorrectedScenario(request);
   if (!scenario.ok()) {
     absl::string_view fault = absl::StripPrefix(scenario.status().message(), "scenario.");
     if (absl::StartsWith(fault, "workloads"))
-      return messages::FieldError(path, "cannot take its processes' blocks as requests: ", fault);
+      return snapshot::FieldError(path, "cannot take its processes' blocks as requests: ", fault);
     return absl::InvalidArgumentError(absl::StrCat(path, ".", fault));
   }
   for (const std::string& assumption : scenario->assumptions)

@@ -1,6 +1,6 @@
 #include "advisor/scaling/network_writer.h"
 
-#include "advisor/messages/validation.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::scaling {
 namespace {
@@ -22,7 +22,7 @@ void Write(const queueing::Network& network, const std::vector<queueing::Visit>&
 
 v1::Network ToMessage(const queueing::Network& network) {
   v1::Network written;
-  written.set_format_version(messages::kFormatVersion);
+  written.set_format_version(snapshot::kFormatVersion);
   for (const queueing::Station& station : network.stations) {
     v1::Station& message = *written.add_stations();
     message.set_name(station.name);

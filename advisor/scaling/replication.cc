@@ -10,6 +10,7 @@
 #include "advisor/queueing/demands.h"
 #include "advisor/queueing/methods/dual_priority.h"
 #include "advisor/queueing/overload.h"
+#include "advisor/scaling/system.h"
 
 namespace stripewise::scaling {
 namespace {
@@ -37,8 +38,6 @@ struct Resource {
 
 constexpr int kResources = 2;
 using Resources = std::array<Resource, kResources>;
-
-int CountOrOne(uint32_t count) { return std::max(static_cast<int>(count), 1); }
 
 Resources ResourcesOf(const v1::Replication& replication, const v1::Site& site) {
   const auto resource = [&](const char* suffix, v1::ResourceKind kind, uint32_t count, double speed,

@@ -1,12 +1,12 @@
 #include "advisor/scaling/scale.h"
 
-#include "advisor/messages/validation.h"
 #include "advisor/scaling/checks.h"
 #include "advisor/scaling/data_server_study.h"
 #include "advisor/scaling/generator.h"
 #include "advisor/scaling/network_writer.h"
 #include "advisor/scaling/replication.h"
 #include "base/status_macros.h"
+#include "snapshot/validation.h"
 
 namespace stripewise::scaling {
 namespace {
@@ -33,7 +33,7 @@ absl::StatusOr<v1::ScaleResponse> OfReplication(const v1::ScaleRequest& request,
   v1::ScaleResponse response;
   if (request.include_network()) {
     if (SiteCount(request.replication()) > kMostSitesWritten)
-      return messages::FieldError("include_network", "takes at most ", kMostSitesWritten, " sites");
+      return snapshot::FieldError("include_network", "takes at most ", kMostSitesWritten, " sites");
     *response.mutable_network() = ToMessage(WholeNetwork(request.replication()));
   }
   std::optional<double> target;
@@ -52,7 +52,7 @@ absl::StatusOr<v1::ScaleResponse> OfDataServer(const v1::ScaleRequest& request,
   response.mutable_assumptions()->Add(assumptions.begin(), assumptions.end());
   if (request.include_network()) {
     if (UnitsBesideProcessors(system) > kMostUnitsWritten)
-      return messages::FieldError("include_network", "takes at most ", kMostUnitsWritten,
+      return snapshot::FieldError("include_network", "takes at most ", kMostUnitsWritten,
                                   " units beside processors");
     *response.mutable_network() = ToMessage(system.ToNetwork());
   }
@@ -67,7 +67,7 @@ absl::StatusOr<v1::ScaleResponse> OfDataServer(const v1::ScaleRequest& request,
 
 absl::StatusOr<v1::ScaleResponse> Study(const v1::ScaleRequest& request, const Progress& progress) {
   if (request.has_response_target_seconds() && request.response_target_seconds() == 0)
-    return messages::FieldError("response_target_seconds", "must be above 0");
+    return snapshot::FieldError("response_target_seconds", "must be above 0");
   return request.has_replication() ? OfReplication(request, progress)
                                    : OfDataServer(request, progress);
 }

@@ -3,6 +3,8 @@
 #ifndef STRIPEWISE_ADVISOR_SCALING_SYSTEM_H_
 #define STRIPEWISE_ADVISOR_SCALING_SYSTEM_H_
 
+#include <algorithm>
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <vector>
@@ -34,6 +36,9 @@ struct System {
   ByWorkload targets;  // Infinite where there is none.
   std::vector<std::unique_ptr<Device>> devices;
 };
+
+// A message leaves a count of one out.
+inline int CountOrOne(uint32_t count) { return std::max(static_cast<int>(count), 1); }
 
 }  // namespace stripewise::scaling
 

@@ -28,7 +28,7 @@ struct Budget {
 
 absl::Status TooCostly() {
   return absl::InvalidArgumentError(
-      "method: the simulation would take too long; lower simulation.cycles or the load, or use "
+      "method: the simulation would take too long; lower `simulation.cycles` or the load, or use "
       "auto");
 }
 
@@ -121,7 +121,7 @@ class Experiment {
       return TooCostly();
     if (std::optional<array::Performance> performance = system.Measured()) return *performance;
     return absl::InvalidArgumentError(
-        "method: the requests took no time that could be measured; raise simulation.cycles, or "
+        "method: the requests took no time that could be measured; raise `simulation.cycles`, or "
         "use auto");
   }
 

@@ -12,7 +12,7 @@ namespace {
 
 constexpr double kMostBytes = 0x1p61;
 constexpr double kMostOutstanding = 1e9;
-constexpr int kMostJobs = 100'000;
+constexpr int kMostSourceJobs = 100'000;
 
 // The drives' worth of such requests that the array holds. A RAID-Z record of a few sectors has as
 // much parity as a long one, so fewer of them fit.
@@ -30,7 +30,7 @@ Source MakeSource(const array::ArrayModel& array, const array::Workload& workloa
   Source source{.workload = workload};
   source.bytes = std::llround(std::clamp(workload.request_bytes, 1.0, kMostBytes));
   source.blocks = std::max<std::int64_t>(std::llround(span) / source.bytes, 1);
-  source.jobs = std::clamp(workload.jobs, 1, kMostJobs);
+  source.jobs = std::clamp(workload.jobs, 1, kMostSourceJobs);
   if (workload.closed()) {
     source.outstanding = WholeCount(workload.outstanding, kMostOutstanding);
     source.jobs = std::min(source.jobs, source.outstanding);

@@ -262,7 +262,7 @@ class Simulator {
       if (responses.count() == 0 || !std::isfinite(responses.Throughput(clock_).value)) {
         return absl::InvalidArgumentError(
             absl::StrCat("network.classes[", c,
-                         "]: too few cycles to measure; raise simulation.cycles, or use auto"));
+                         "]: too few cycles to measure; raise `simulation.cycles`, or use auto"));
       }
       const Measured mean = responses.Mean();
       const Measured throughput = responses.Throughput(clock_);
@@ -361,7 +361,7 @@ absl::StatusOr<queueing::Solution> Simulate(const Network& network, const Option
   const double all_steps = static_cast<double>(cycles + warm_up) * steps;
   if (all_steps > kMostSteps) {
     return absl::InvalidArgumentError(
-        "method: the simulation would take too long; lower simulation.cycles, or use auto");
+        "method: the simulation would take too long; lower `simulation.cycles`, or use auto");
   }
   // The estimate is for the steady state, which a starved class may never reach.
   const double most_events = std::min(100 * all_steps + 1e6, 2 * kMostSteps);

@@ -7,14 +7,15 @@
 #include "base/status_macros.h"
 #include "cli/array_flags.h"
 #include "cli/backend.h"
+#include "cli/flag_names.h"
 #include "cli/flag_values.h"
 #include "cli/host_input.h"
 #include "cli/output.h"
-#include "cli/render/advice_page.h"
-#include "cli/render/advice_report.h"
-#include "cli/render/fleet_report.h"
 #include "cli/snapshot_input.h"
 #include "cli/verbs/verbs.h"
+#include "report/advice_page.h"
+#include "report/advice_report.h"
+#include "report/fleet_report.h"
 #include "server/fleet/summary.h"
 
 namespace stripewise::cli {
@@ -45,7 +46,7 @@ std::vector<v1::ArraySummary> RankByHeadroom(v1::AdviseResponse& advice) {
   return summaries;
 }
 
-absl::Status Run(const Arguments& arguments) {
+absl::Status RunAdvise(const Arguments& arguments) {
   // The flags are checked first, so that a typo does not cost a live capture.
   ASSIGN_OR_RETURN(const Backend backend, Backend::Choose(arguments));
   v1::AdviseRequest request;
@@ -65,17 +66,19 @@ absl::Status Run(const Arguments& arguments) {
   RETURN_IF_ERROR(ForEachHost(arguments, [&](v1::Snapshot snapshot, bool of_many) -> absl::Status {
     many_hosts = of_many;
     *request.mutable_snapshot() = std::move(snapshot);
-    ASSIGN_OR_RETURN(v1::AdviseResponse of_host, backend.Advise(request));
+    ASSIGN_OR_RETURN(v1::AdviseResponse of_host, backend.Ask<v1::AdviseResponse>(request));
     for (v1::ArrayAdvice& array : *of_host.mutable_arrays()) {
       if (of_many) array.set_name(request.snapshot().host_name() + "/" + array.name());
       *advice.add_arrays() = std::move(array);
     }
     return absl::OkStatus();
   }));
-  const std::string ranking = many_hosts ? FleetReport(RankByHeadroom(advice)) + "\n" : "";
+  const std::string ranking = many_hosts ? report::FleetReport(RankByHeadroom(advice)) + "\n" : "";
   if (arguments.format == Format::kJson) return PrintJson(advice);
-  return arguments.format == Format::kHtml ? Print(AdvicePage(advice))
-                                           : PrintReport(ranking + AdviceReport(advice));
+  return arguments.format == Format::kHtml
+             ? Print(report::AdvicePage(advice, FlagNamer(arguments, /*values=*/true)))
+             : PrintReport(ranking +
+                           report::AdviceReport(advice, FlagNamer(arguments, /*values=*/true)));
 }
 
 }  // namespace
@@ -89,7 +92,7 @@ Verb AdviseVerb() {
           .operand_name = kSnapshotOperandName,
           .operand_help = kSnapshotOperandHelp,
           .flags = WithServerFlags(flags),
-          .run = Run,
+          .run = RunAdvise,
           .writes_html = true};
 }
 

@@ -2,12 +2,13 @@
 #include <vector>
 
 #include "base/status_macros.h"
+#include "cli/flag_names.h"
 #include "cli/output.h"
-#include "cli/render/advice_page.h"
-#include "cli/render/advice_report.h"
-#include "cli/render/fleet_report.h"
 #include "cli/server_flags.h"
 #include "cli/verbs/verbs.h"
+#include "report/advice_page.h"
+#include "report/advice_report.h"
+#include "report/fleet_report.h"
 
 namespace stripewise::cli {
 namespace {
@@ -16,13 +17,16 @@ constexpr Flag kWatch = {"--watch", nullptr, "Print the advice again when it cha
 constexpr Flag kForget = {"--forget", "HOST", "Delete a host's history and models"};
 
 template <class Response>
-absl::Status Show(const Response& response, Format format, JsonLayout layout) {
+absl::Status ShowAdvice(const Response& response, const Arguments& arguments, JsonLayout layout) {
+  const Format format = arguments.format;
   if (format == Format::kJson) return PrintJson(response, layout);
   v1::AdviseResponse advice;
   *advice.add_arrays() = response.advice();
   advice.mutable_arrays(0)->set_name(response.summary().name());
-  if (format == Format::kHtml) return Print(AdvicePage(advice));
-  return PrintReport(AdviceReport(advice) + (layout == JsonLayout::kOneLine ? "\n" : ""));
+  if (format == Format::kHtml)
+    return Print(report::AdvicePage(advice, FlagNamer(arguments, /*values=*/true)));
+  return PrintReport(report::AdviceReport(advice, FlagNamer(arguments, /*values=*/true)) +
+                     (layout == JsonLayout::kOneLine ? "\n" : ""));
 }
 
 absl::Status List(const server::Client& client, Format format) {
@@ -34,7 +38,9 @@ absl::Status List(const server::Client& client, Format format) {
     request.set_page_token(page.next_page_token());
   } while (!request.page_token().empty());
   if (format == Format::kJson) return PrintJson(all);
-  return PrintReport(FleetReport({all.arrays().begin(), all.arrays().end()}));
+  if (all.arrays().empty())
+    return Print("No arrays yet. Send some with \"stripewise collect --live --push=ADDRESS\".\n");
+  return PrintReport(report::FleetReport({all.arrays().begin(), all.arrays().end()}));
 }
 
 absl::Status Forget(const server::Client& client, const Arguments& arguments) {
@@ -59,18 +65,18 @@ absl::Status Ask(const Arguments& arguments) {
     v1::WatchAdviceRequest request;
     request.set_name(name);
     return client.Watch(request, [&](const v1::WatchAdviceResponse& news) {
-      return Show(news, arguments.format, JsonLayout::kOneLine);
+      return ShowAdvice(news, arguments, JsonLayout::kOneLine);
     });
   }
   if (name.empty()) return List(client, arguments.format);
   v1::GetAdviceRequest request;
   request.set_name(name);
   ASSIGN_OR_RETURN(const v1::GetAdviceResponse advice, client.GetAdvice(request));
-  return Show(advice, arguments.format, JsonLayout::kIndented);
+  return ShowAdvice(advice, arguments, JsonLayout::kIndented);
 }
 
 // A name that the server does not have is bad input.
-absl::Status Run(const Arguments& arguments) {
+absl::Status RunArrays(const Arguments& arguments) {
   const absl::Status status = Ask(arguments);
   return absl::IsNotFound(status) ? absl::InvalidArgumentError(status.message()) : status;
 }
@@ -83,7 +89,7 @@ Verb ArraysVerb() {
           .operand_name = "NAME",
           .operand_help = "HOST/ARRAY, as the list has it",
           .flags = WithServerFlags({kWatch, kForget}),
-          .run = Run,
+          .run = RunArrays,
           .writes_html = true};
 }
 

@@ -8,17 +8,18 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "base/status_macros.h"
+#include "cli/flag_names.h"
 #include "cli/flag_values.h"
 #include "cli/follow.h"
 #include "cli/host_input.h"
 #include "cli/output.h"
-#include "cli/render/page.h"
-#include "cli/render/quantities.h"
-#include "cli/render/snapshot_report.h"
 #include "cli/server_flags.h"
 #include "cli/snapshot_input.h"
 #include "cli/verbs/verbs.h"
 #include "collectors/anonymize.h"
+#include "report/page.h"
+#include "report/quantities.h"
+#include "report/snapshot_report.h"
 
 namespace stripewise::cli {
 namespace {
@@ -82,9 +83,9 @@ absl::Status Show(const Arguments& arguments) {
   return EachHost(arguments, [&](const v1::Snapshot& snapshot, bool of_many) {
     if (arguments.format == Format::kJson)
       return PrintJson(snapshot, of_many ? JsonLayout::kOneLine : JsonLayout::kIndented);
-    if (!of_many) return Print(SnapshotReport(snapshot));
-    return Print(
-        absl::StrCat("== ", Printable(snapshot.host_name()), "\n", SnapshotReport(snapshot), "\n"));
+    if (!of_many) return Print(report::SnapshotReport(snapshot));
+    return Print(absl::StrCat("== ", report::Printable(snapshot.host_name()), "\n",
+                              report::SnapshotReport(snapshot), "\n"));
   });
 }
 
@@ -97,9 +98,11 @@ absl::Status Push(const Arguments& arguments) {
     if (arguments.format == Format::kJson)
       return PrintJson(receipt, of_many ? JsonLayout::kOneLine : JsonLayout::kIndented);
     return Print(absl::StrCat(
-        Printable(snapshot.host_name()), ": stored ", Count(receipt.stored_samples(), "sample"),
-        "; ", receipt.repeated_samples(), " were there already",
-        snapshot.runs().empty() ? "" : "; sent " + Count(snapshot.runs_size(), "run"), "\n"));
+        report::Printable(snapshot.host_name()), ": stored ",
+        report::Count(receipt.stored_samples(), "sample"), "; ", receipt.repeated_samples(),
+        " were there already",
+        snapshot.runs().empty() ? "" : "; sent " + report::Count(snapshot.runs_size(), "run"),
+        "\n"));
   });
 }
 
@@ -114,15 +117,17 @@ absl::Status KeepPushing(const Arguments& arguments) {
   ASSIGN_OR_RETURN(options.interval_seconds, SecondsOr(arguments, kDuration, kFollowSeconds));
   StopSignals signals;
   ASSIGN_OR_RETURN(const server::Client client, Connect(arguments, kPush));
-  Tell(absl::StrCat("pushing a sample every ", Time(options.interval_seconds)));
+  Tell(absl::StrCat("pushing a sample every ", report::Time(options.interval_seconds)));
   const auto prepare = [&](v1::Snapshot& snapshot) {
     if (arguments.Has(kAnonymize)) collectors::Anonymize(snapshot);
     Name(arguments, snapshot);
+    for (std::string& warning : *snapshot.mutable_warnings())
+      warning = WithFlags(arguments, warning);
   };
   return Follow(std::move(options), prepare, client, signals);
 }
 
-absl::Status Run(const Arguments& arguments) {
+absl::Status RunCollect(const Arguments& arguments) {
   RETURN_IF_ERROR(CheckExclusive(arguments, kOutput, kPush));
   if (arguments.Has(kFollow)) return KeepPushing(arguments);
   if (arguments.Has(kPush)) return Push(arguments);
@@ -142,7 +147,7 @@ Verb CollectVerb() {
           .operand_name = kSnapshotOperandName,
           .operand_help = kSnapshotOperandHelp,
           .flags = flags,
-          .run = Run};
+          .run = RunCollect};
 }
 
 }  // namespace stripewise::cli

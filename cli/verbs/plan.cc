@@ -8,14 +8,15 @@
 #include "base/status_macros.h"
 #include "cli/backend.h"
 #include "cli/field_flag.h"
+#include "cli/flag_names.h"
 #include "cli/output.h"
-#include "cli/render/plan_page.h"
-#include "cli/render/plan_report.h"
 #include "cli/verbs/verbs.h"
 #include "cli/workload_flags.h"
 #include "collectors/catalogue.h"
 #include "collectors/text/message_file.h"
 #include "collectors/text/units.h"
+#include "report/plan_page.h"
+#include "report/plan_report.h"
 
 namespace stripewise::cli {
 namespace {
@@ -24,9 +25,11 @@ using v1::PlanRequest;
 using v1::PlanScope;
 using v1::Targets;
 
-constexpr Flag kCatalogue = {"--catalogue", "FILE", "Priced parts, as CSV or a Catalogue"};
+constexpr Flag kCatalogue = {"--catalogue", "FILE", "Priced parts, as CSV or a Catalogue",
+                             "Options", "catalogue"};
 constexpr Flag kPrintCatalogue = {"--print-catalogue", nullptr,
-                                  "Print the catalogue as CSV, and stop"};
+                                  "Print the catalogue as CSV, and stop", "Options",
+                                  "ExampleCatalogue"};
 constexpr Flag kThreads = {"--threads", "N", "Threads to search on (default 1)"};
 
 template <auto Parse, auto Set>
@@ -79,61 +82,57 @@ absl::Status StoreStripeUnits(const std::string& text, PlanRequest& request) {
   return absl::OkStatus();
 }
 
-struct RequestFlag {
-  const char* field;  // How the library's errors about it start.
-  FieldFlag<PlanRequest> flag;
+constexpr FieldFlag<PlanRequest> kTargetFlags[] = {
+    {{"--latency", "TIME", "The highest mean latency, such as 5ms"},
+     "targets.latency_seconds",
+     Target<collectors::ParseSeconds, &Targets::set_latency_seconds>},
+    {{"--p99", "TIME", "The highest 99th percentile"},
+     "targets.p99_seconds",
+     Target<collectors::ParseSeconds, &Targets::set_p99_seconds>},
+    {{"--capacity", "SIZE", "The least usable capacity, such as 40TB"},
+     "targets.usable_bytes",
+     Target<ParseCapacity, &Targets::set_usable_bytes>},
+    {{"--failures", "N", "Failed drives to survive (default 1)"},
+     "targets.failures_tolerated",
+     Target<ParseCountOrZero, &Targets::set_failures_tolerated>},
+    {{"--growth", "SHARE", "Plan for this much more load and data"},
+     "targets.growth",
+     Target<ParseGrowth, &Targets::set_growth>},
+    {{"--during-rebuild", nullptr, "The targets must hold in a rebuild too"},
+     "targets.during_rebuild",
+     Target<Yes, &Targets::set_during_rebuild>},
+    {{"--rebuild-rate", "RATE", "That rebuild's rate (default 50MB/s)"},
+     "targets.rebuild_bytes_per_second",
+     Target<collectors::ParseBytesPerSecond, &Targets::set_rebuild_bytes_per_second>},
 };
 
-constexpr RequestFlag kRequestFlags[] = {
-    {"targets.latency_seconds",
-     {{"--latency", "TIME", "The highest mean latency, such as 5ms"},
-      Target<collectors::ParseSeconds, &Targets::set_latency_seconds>}},
-    {"targets.p99_seconds",
-     {{"--p99", "TIME", "The highest 99th percentile"},
-      Target<collectors::ParseSeconds, &Targets::set_p99_seconds>}},
-    {"targets.usable_bytes",
-     {{"--capacity", "SIZE", "The least usable capacity, such as 40TB"},
-      Target<ParseCapacity, &Targets::set_usable_bytes>}},
-    {"targets.failures_tolerated",
-     {{"--failures", "N", "Failed drives to survive (default 1)"},
-      Target<ParseCountOrZero, &Targets::set_failures_tolerated>}},
-    {"targets.growth",
-     {{"--growth", "SHARE", "Plan for this much more load and data"},
-      Target<ParseGrowth, &Targets::set_growth>}},
-    {"targets.during_rebuild",
-     {{"--during-rebuild", nullptr, "The targets must hold in a rebuild too"},
-      Target<Yes, &Targets::set_during_rebuild>}},
-    {"targets.rebuild_bytes_per_second",
-     {{"--rebuild-rate", "RATE", "That rebuild's rate (default 50MB/s)"},
-      Target<collectors::ParseBytesPerSecond, &Targets::set_rebuild_bytes_per_second>}},
-    {"scope.spread_stripes",
-     {{"--raid", "LEVELS", "Such as raid10,raid6,raidz2,8+2"}, StoreLevels}},
-    {"scope.stripe_unit_bytes",
-     {{"--stripe-unit", "SIZES", "Units to try (default 64KiB,512KiB)"}, StoreStripeUnits}},
-    {"scope.max_drive_count",
-     {{"--max-drives", "N", "The most drives in an array (default 48)"},
-      Scope<ParseCount, &PlanScope::set_max_drive_count>}},
-    {"scope.max_group_drive_count",
-     {{"--max-group", "N", "The most in a parity group (default 16)"},
-      Scope<ParseCount, &PlanScope::set_max_group_drive_count>}},
-    {"scope.array_count",
-     {{"--top", "N", "The most arrays to list (default 5)"},
-      Scope<ParseCount, &PlanScope::set_array_count>}},
-    {"scope.max_price_ratio",
-     {{"--max-price-ratio", "RATIO", "Stop at this times the cheapest (default 4)"},
-      Scope<ParseRatio, &PlanScope::set_max_price_ratio>}},
+constexpr FieldFlag<PlanRequest> kScopeFlags[] = {
+    {{"--raid", "LEVELS", "Such as raid10,raid6,raidz2,8+2"}, "scope.spread_stripes", StoreLevels},
+    {{"--stripe-unit", "SIZES", "Units to try (default 64KiB,512KiB)"},
+     "scope.stripe_unit_bytes",
+     StoreStripeUnits},
+    {{"--max-drives", "N", "The most drives in an array (default 48)"},
+     "scope.max_drive_count",
+     Scope<ParseCount, &PlanScope::set_max_drive_count>},
+    {{"--max-group", "N", "The most in a parity group (default 16)"},
+     "scope.max_group_drive_count",
+     Scope<ParseCount, &PlanScope::set_max_group_drive_count>},
+    {{"--top", "N", "The most arrays to list (default 5)"},
+     "scope.array_count",
+     Scope<ParseCount, &PlanScope::set_array_count>},
+    {{"--max-price-ratio", "RATIO", "Stop at this times the cheapest (default 4)"},
+     "scope.max_price_ratio",
+     Scope<ParseRatio, &PlanScope::set_max_price_ratio>},
 };
 
 absl::StatusOr<PlanRequest> ReadRequest(const Arguments& arguments) {
   PlanRequest request;
   if (arguments.operands.size() > 1)
     return absl::InvalidArgumentError("give at most one request file");
-  for (const std::string& path : arguments.operands) {
-    ASSIGN_OR_RETURN(const std::string bytes, collectors::ReadFile(path));
-    RETURN_IF_ERROR(collectors::ParseMessage(path, bytes, request));
-  }
-  for (const RequestFlag& each : kRequestFlags)
-    RETURN_IF_ERROR(StoreFieldFlags<PlanRequest>({&each.flag, 1}, arguments, request));
+  for (const std::string& path : arguments.operands)
+    RETURN_IF_ERROR(collectors::ReadMessageFile(path, request));
+  RETURN_IF_ERROR(StoreFieldFlags<PlanRequest>(kTargetFlags, arguments, request));
+  RETURN_IF_ERROR(StoreFieldFlags<PlanRequest>(kScopeFlags, arguments, request));
 
   v1::Scenario load;
   load.mutable_workloads()->Swap(request.mutable_workloads());
@@ -150,15 +149,13 @@ absl::StatusOr<PlanRequest> ReadRequest(const Arguments& arguments) {
   return request;
 }
 
-// Names the flag or the file that holds the field at fault.
-absl::Status BlameInput(const Arguments& arguments, const absl::Status& status) {
-  for (const auto& [field, setter] : kRequestFlags) {
-    if (absl::StartsWith(status.message(), field) && arguments.Has(setter.flag))
-      return Blame(setter.flag.name, status);
-  }
+// Names the file that holds the field at fault, unless a flag set it.
+absl::Status BlamePlanInput(const Arguments& arguments, const absl::Status& status) {
   if (absl::StartsWith(status.message(), "catalogue") && arguments.Has(kCatalogue))
     return Blame(arguments.Value(kCatalogue), status);
-  return arguments.operands.empty() ? status : Blame(arguments.operands.front(), status);
+  return arguments.operands.empty() || BlamesAFlag(arguments, status)
+             ? status
+             : Blame(arguments.operands.front(), status);
 }
 
 absl::StatusOr<int> Threads(const Arguments& arguments) {
@@ -169,7 +166,7 @@ absl::StatusOr<int> Threads(const Arguments& arguments) {
                IsNot(arguments.Value(kThreads), absl::StrCat("between 1 and ", kMaxPlanThreads)));
 }
 
-absl::Status Run(const Arguments& arguments) {
+absl::Status RunPlan(const Arguments& arguments) {
   RETURN_IF_ERROR(CheckExclusive(arguments, kThreads, kServerFlag));
   ASSIGN_OR_RETURN(const Backend backend, Backend::Choose(arguments));
   ASSIGN_OR_RETURN(const int threads, Threads(arguments));
@@ -186,10 +183,11 @@ absl::Status Run(const Arguments& arguments) {
     return absl::InvalidArgumentError(
         "there is no load; give --iops, --outstanding, or a request file with workloads");
   }
-  const absl::StatusOr<v1::PlanResponse> plan = backend.Plan(request, threads);
-  if (!plan.ok()) return BlameInput(arguments, plan.status());
+  const absl::StatusOr<v1::PlanResponse> plan = backend.Ask<v1::PlanResponse>(request, threads);
+  if (!plan.ok()) return BlamePlanInput(arguments, plan.status());
   if (arguments.format == Format::kJson) return PrintJson(*plan);
-  return Print(arguments.format == Format::kHtml ? PlanPage(*plan) : PlanReport(*plan));
+  return Print(arguments.format == Format::kHtml ? report::PlanPage(*plan, FlagNamer(arguments))
+                                                 : report::PlanReport(*plan, FlagNamer(arguments)));
 }
 
 }  // namespace
@@ -197,15 +195,14 @@ absl::Status Run(const Arguments& arguments) {
 Verb PlanVerb() {
   std::vector<Flag> flags = {kCatalogue, kPrintCatalogue, kThreads};
   AddWorkloadFlags(flags);
-  for (const auto& [field, setter] : kRequestFlags)
-    flags.emplace_back(setter.flag).group =
-        absl::StartsWith(field, "targets") ? "Targets" : "Scope";
+  AddFieldFlags<PlanRequest>(kTargetFlags, "Targets", flags);
+  AddFieldFlags<PlanRequest>(kScopeFlags, "Scope", flags);
   return {.name = "plan",
           .summary = "Find the cheapest array that meets targets",
           .operand_name = "REQUEST",
           .operand_help = "A PlanRequest file, which the flags override",
           .flags = WithServerFlags(flags),
-          .run = Run,
+          .run = RunPlan,
           .writes_html = true};
 }
 

@@ -7,26 +7,23 @@
 #include "base/status_macros.h"
 #include "cli/array_flags.h"
 #include "cli/backend.h"
+#include "cli/flag_names.h"
 #include "cli/output.h"
-#include "cli/render/prediction_report.h"
-#include "cli/render/runs_report.h"
 #include "cli/simulation_flags.h"
 #include "cli/snapshot_input.h"
 #include "cli/verbs/verbs.h"
 #include "cli/workload_flags.h"
 #include "collectors/text/message_file.h"
+#include "report/prediction_report.h"
+#include "report/runs_report.h"
 
 namespace stripewise::cli {
 namespace {
 
 constexpr Flag kModel = {"--model", "FILE", "A model from \"stripewise calibrate\""};
 constexpr Flag kRuns = {"--runs", "TABLE", "Predict each row of a runs table"};
-constexpr Flag kMethod = {"--method", "NAME", "analytic (default) or simulate"};
-
-absl::Status ReadMessage(const std::string& path, google::protobuf::Message& message) {
-  ASSIGN_OR_RETURN(const std::string bytes, collectors::ReadFile(path));
-  return collectors::ParseMessage(path, bytes, message);
-}
+constexpr Flag kMethod = {"--method", "NAME", "analytic (default) or simulate", "Options",
+                          "method"};
 
 absl::Status SetMethod(const Arguments& arguments, v1::PredictRequest& request) {
   const std::string method = arguments.Value(kMethod);
@@ -45,7 +42,7 @@ absl::Status SetLoad(const Arguments& arguments, v1::PredictRequest& request) {
   v1::Scenario& scenario = *request.mutable_scenario();
   if (arguments.Has(kRuns)) {
     scenario.clear_workloads();
-    ASSIGN_OR_RETURN(*request.mutable_runs(), ReadRuns(arguments.Value(kRuns)));
+    ASSIGN_OR_RETURN(*request.mutable_runs(), ReadRuns(arguments, arguments.Value(kRuns)));
     return ApplyWorkloadFlags(arguments, *request.mutable_runs());
   }
   RETURN_IF_ERROR(ApplyWorkloadFlags(arguments, scenario));
@@ -55,23 +52,23 @@ absl::Status SetLoad(const Arguments& arguments, v1::PredictRequest& request) {
 }
 
 // Names the file that holds the field at fault.
-absl::Status BlameInput(const Arguments& arguments, const v1::Scenario& from_file,
-                        const v1::PredictRequest& request, const absl::Status& status) {
+absl::Status BlamePredictInput(const Arguments& arguments, const v1::Scenario& from_file,
+                               const v1::PredictRequest& request, const absl::Status& status) {
   if (absl::StartsWith(status.message(), "model")) return Blame(arguments.Value(kModel), status);
   if (absl::StartsWith(status.message(), "runs")) return BlameRun(request.runs(), status);
-  if (arguments.operands.empty()) return status;
+  if (arguments.operands.empty() || BlamesAFlag(arguments, status)) return status;
   const bool overridden = request.scenario().SerializeAsString() != from_file.SerializeAsString();
   return Blame(arguments.operands.front() + (overridden ? " with the flags" : ""), status);
 }
 
 std::string Report(const v1::PredictRequest& request, const v1::PredictResponse& prediction) {
-  if (!request.runs().empty()) return RunsReport(request.runs(), prediction);
+  if (!request.runs().empty()) return report::RunsReport(request.runs(), prediction);
   v1::Array array = request.model().array();
   messages::OverrideArray(request.scenario().array(), array);
-  return PredictionReport(array, prediction);
+  return report::PredictionReport(array, prediction);
 }
 
-absl::Status Run(const Arguments& arguments) {
+absl::Status RunPredict(const Arguments& arguments) {
   if (arguments.operands.size() > 1)
     return absl::InvalidArgumentError("give at most one scenario file");
   ASSIGN_OR_RETURN(const Backend backend, Backend::Choose(arguments));
@@ -79,16 +76,17 @@ absl::Status Run(const Arguments& arguments) {
   v1::PredictRequest request;
   RETURN_IF_ERROR(SetMethod(arguments, request));
   if (arguments.Has(kModel))
-    RETURN_IF_ERROR(ReadMessage(arguments.Value(kModel), *request.mutable_model()));
+    RETURN_IF_ERROR(collectors::ReadMessageFile(arguments.Value(kModel), *request.mutable_model()));
   v1::Scenario from_file;
   if (!arguments.operands.empty())
-    RETURN_IF_ERROR(ReadMessage(arguments.operands.front(), from_file));
+    RETURN_IF_ERROR(collectors::ReadMessageFile(arguments.operands.front(), from_file));
   *request.mutable_scenario() = from_file;
   messages::OverrideArray(stated, *request.mutable_scenario()->mutable_array());
   RETURN_IF_ERROR(SetLoad(arguments, request));
 
-  const absl::StatusOr<v1::PredictResponse> prediction = backend.Predict(request);
-  if (!prediction.ok()) return BlameInput(arguments, from_file, request, prediction.status());
+  const absl::StatusOr<v1::PredictResponse> prediction = backend.Ask<v1::PredictResponse>(request);
+  if (!prediction.ok())
+    return BlamePredictInput(arguments, from_file, request, prediction.status());
   return arguments.format == Format::kJson ? PrintJson(*prediction)
                                            : Print(Report(request, *prediction));
 }
@@ -104,7 +102,7 @@ Verb PredictVerb() {
           .operand_name = "SCENARIO",
           .operand_help = "A Scenario file, which the flags override",
           .flags = WithServerFlags(flags),
-          .run = Run};
+          .run = RunPredict};
 }
 
 }  // namespace stripewise::cli

@@ -10,12 +10,13 @@
 #include "base/status_macros.h"
 #include "cli/backend.h"
 #include "cli/field_flag.h"
+#include "cli/flag_names.h"
 #include "cli/output.h"
-#include "cli/render/scale_page.h"
-#include "cli/render/scale_report.h"
 #include "cli/verbs/verbs.h"
 #include "collectors/text/message_file.h"
 #include "collectors/text/units.h"
+#include "report/scale_page.h"
+#include "report/scale_report.h"
 
 namespace stripewise::cli {
 namespace {
@@ -24,14 +25,9 @@ using v1::ScaleRequest;
 
 constexpr Flag kGrowth = {"--growth", "SHARE", "Find what to add for this much more load"};
 constexpr Flag kResponse = {"--response", "TIME", "The highest mean response time"};
-constexpr Flag kModel = {"--model", "ARRAY=FILE,...", "Calibrated models of arrays"};
-constexpr Flag kNetwork = {"--network", "FILE", "Write the network there, for \"solve\""};
-
-template <class Message>
-absl::Status ReadMessage(const std::string& path, Message& message) {
-  ASSIGN_OR_RETURN(const std::string bytes, collectors::ReadFile(path));
-  return collectors::ParseMessage(path, bytes, message);
-}
+constexpr Flag kArrayModels = {"--model", "ARRAY=FILE,...", "Calibrated models of arrays"};
+constexpr Flag kNetwork = {"--network", "FILE", "Write the network there, for \"solve\"", "Options",
+                           "include_network"};
 
 absl::Status StoreGrowth(const std::string& text, ScaleRequest& request) {
   ASSIGN_OR_RETURN(const double growth, ParseGrowth(text));
@@ -61,7 +57,7 @@ absl::Status StoreModel(const std::string& name, const std::string& path, ScaleR
                       : absl::StrCat("several arrays are named \"", name, "\"; give SERVER/ARRAY"));
   }
   named[0]->clear_striped();
-  return ReadMessage(path, *named[0]->mutable_model());
+  return collectors::ReadMessageFile(path, *named[0]->mutable_model());
 }
 
 std::vector<std::pair<std::string, std::string>> ArraysAndFiles(const std::string& text) {
@@ -82,23 +78,21 @@ absl::Status StoreModels(const std::string& text, ScaleRequest& request) {
 absl::StatusOr<std::string> NetworkPath(const Arguments& arguments) {
   if (!arguments.Has(kNetwork)) return std::string();
   std::vector<std::string> inputs = arguments.operands;
-  for (const auto& [name, path] : ArraysAndFiles(arguments.Value(kModel))) inputs.push_back(path);
+  for (const auto& [name, path] : ArraysAndFiles(arguments.Value(kArrayModels)))
+    inputs.push_back(path);
   return ReplaceablePath(arguments.Value(kNetwork), inputs);
 }
 
 constexpr FieldFlag<ScaleRequest> kFields[] = {
-    {kGrowth, StoreGrowth}, {kResponse, StoreResponse}, {kModel, StoreModels}};
+    {kGrowth, "growth", StoreGrowth},
+    {kResponse, "response_target_seconds", StoreResponse},
+    {kArrayModels, nullptr, StoreModels}};
 
-// Names the flag or the file that holds the field at fault. The library counts a list's elements
-// over all the files, and a reader within one.
-absl::Status BlameInput(const Arguments& arguments, const std::vector<ScaleRequest>& files,
-                        const absl::Status& status) {
-  for (const auto& [field, flag] :
-       {std::pair("growth", kGrowth), std::pair("response_target_seconds", kResponse),
-        std::pair("include_network", kNetwork)}) {
-    if (absl::StartsWith(status.message(), field) && arguments.Has(flag))
-      return Blame(flag.name, status);
-  }
+// Names the file that holds the field at fault, unless a flag set it. The library counts a list's
+// elements over all the files, and a reader within one.
+absl::Status BlameScaleInput(const Arguments& arguments, const std::vector<ScaleRequest>& files,
+                             const absl::Status& status) {
+  if (BlamesAFlag(arguments, status)) return status;
   const std::string list(status.message().substr(0, status.message().find('[')));
   const auto* field = ScaleRequest::descriptor()->FindFieldByName(list);
   int before = 0;
@@ -114,7 +108,7 @@ absl::Status BlameInput(const Arguments& arguments, const std::vector<ScaleReque
   return Blame(absl::StrJoin(arguments.operands, ", "), status);
 }
 
-absl::Status Run(const Arguments& arguments) {
+absl::Status RunScale(const Arguments& arguments) {
   if (arguments.operands.empty())
     return absl::InvalidArgumentError("give a study's files; examples/scale has some");
   ASSIGN_OR_RETURN(const Backend backend, Backend::Choose(arguments));
@@ -124,7 +118,7 @@ absl::Status Run(const Arguments& arguments) {
   ScaleRequest request;
   std::vector<ScaleRequest> files;
   for (const std::string& path : arguments.operands) {
-    RETURN_IF_ERROR(ReadMessage(path, files.emplace_back()));
+    RETURN_IF_ERROR(collectors::ReadMessageFile(path, files.emplace_back()));
     const uint32_t newest = std::max(request.format_version(), files.back().format_version());
     request.MergeFrom(files.back());
     request.set_format_version(newest);
@@ -133,26 +127,30 @@ absl::Status Run(const Arguments& arguments) {
   const bool prints_network = request.include_network();
   request.set_include_network(prints_network || arguments.Has(kNetwork));
 
-  absl::StatusOr<v1::ScaleResponse> scale = backend.Scale(request);
-  if (!scale.ok()) return BlameInput(arguments, files, scale.status());
+  absl::StatusOr<v1::ScaleResponse> scale = backend.Ask<v1::ScaleResponse>(request);
+  if (!scale.ok()) return BlameScaleInput(arguments, files, scale.status());
   if (arguments.Has(kNetwork)) {
     const Encoding encoding = EncodingOf(arguments.Value(kNetwork)).value_or(Encoding::kJson);
     RETURN_IF_ERROR(WriteMessage(scale->network(), encoding, *network_path));
   }
   if (!prints_network) scale->clear_network();
   if (arguments.format == Format::kJson) return PrintJson(*scale);
-  return Print(arguments.format == Format::kHtml ? ScalePage(*scale) : ScaleReport(*scale));
+  return Print(arguments.format == Format::kHtml ? report::ScalePage(*scale)
+                                                 : report::ScaleReport(*scale));
 }
 
 }  // namespace
 
 Verb ScaleVerb() {
+  std::vector<Flag> flags;
+  AddFieldFlags<ScaleRequest>(kFields, "Options", flags);
+  flags.push_back(kNetwork);
   return {.name = "scale",
           .summary = "Find how far a whole system can grow",
           .operand_name = "STUDY",
           .operand_help = "A ScaleRequest, in one file or several",
-          .flags = WithServerFlags({kGrowth, kResponse, kModel, kNetwork}),
-          .run = Run,
+          .flags = WithServerFlags(flags),
+          .run = RunScale,
           .writes_html = true};
 }
 

@@ -8,38 +8,46 @@
 #include "base/status_macros.h"
 #include "cli/flag_values.h"
 #include "cli/output.h"
-#include "cli/render/page.h"
 #include "cli/stop_signals.h"
 #include "cli/verbs/verbs.h"
 #include "google/protobuf/struct.pb.h"
+#include "report/page.h"
 #include "server/server.h"
 
 namespace stripewise::cli {
 namespace {
 
-constexpr Flag kListen = {"--listen", "ADDRESS", "HOST:PORT or unix:PATH (127.0.0.1:50551)"};
-constexpr Flag kMetrics = {"--metrics", "ADDRESS", "Serve /metrics on a PORT or HOST:PORT"};
+constexpr Flag kListen = {"--listen", "ADDRESS", "HOST:PORT or unix:PATH (127.0.0.1:50551)",
+                          "Options", "address"};
+constexpr Flag kMetrics = {"--metrics", "ADDRESS", "Serve /metrics on a PORT or HOST:PORT",
+                           "Options", "metrics_address"};
 constexpr Flag kMaxCalls = {"--max-calls", "COUNT", "Under way at once (default 32)"};
 
 constexpr char kHistory[] = "History";
-constexpr Flag kStateDir = {"--state-dir", "FOLDER", "Keep what collectors push, there", kHistory};
-constexpr Flag kMaxArrays = {"--max-arrays", "COUNT", "To keep (default 10000)", kHistory};
-constexpr Flag kWindow = {"--window", "TIME", "The history that is \"now\" (default 24h)",
-                          kHistory};
+constexpr Flag kStateDir = {"--state-dir", "FOLDER", "Keep what collectors push, there", kHistory,
+                            "state_folder"};
+constexpr Flag kMaxArrays = {"--max-arrays", "COUNT", "To keep (default 10000)", kHistory,
+                             "max_arrays"};
+constexpr Flag kHistoryWindow = {"--window", "TIME", "The history that is \"now\" (default 24h)",
+                                 kHistory};
 constexpr Flag kRefresh = {"--refresh", "TIME", "How often to advise unasked (default 60s)",
                            kHistory};
 
 constexpr char kAccess[] = "Who may call";
-constexpr Flag kCertificate = {"--tls-cert", "FILE", "The server's certificate chain", kAccess};
-constexpr Flag kKey = {"--tls-key", "FILE", "Its private key", kAccess};
+constexpr Flag kCertificate = {"--tls-cert", "FILE", "The server's certificate chain", kAccess,
+                               "certificate_file"};
+constexpr Flag kKey = {"--tls-key", "FILE", "Its private key", kAccess, "key_file"};
 constexpr Flag kClientCa = {"--tls-client-ca", "FILE", "Require certificates from this authority",
-                            kAccess};
+                            kAccess, "client_ca_file"};
 constexpr Flag kWriters = {"--tls-writers", "A,B", "Only certificates of these names write",
-                           kAccess};
-constexpr Flag kToken = {"--token-file", "FILE", "A token that may read and write", kAccess};
-constexpr Flag kReadToken = {"--read-token-file", "FILE", "A token that may only read", kAccess};
+                           kAccess, "writers"};
+constexpr Flag kToken = {"--token-file", "FILE", "A token that may read and write", kAccess,
+                         "token_file"};
+constexpr Flag kReadToken = {"--read-token-file", "FILE", "A token that may only read", kAccess,
+                             "read_token_file"};
 constexpr Flag kAllowRemote = {"--allow-unauthenticated-remote", nullptr,
-                               "Serve other hosts without those", kAccess};
+                               "Serve other hosts without those", kAccess,
+                               "allow_unauthenticated_remote"};
 
 absl::StatusOr<server::AccessOptions> AccessOf(const Arguments& arguments) {
   server::AccessOptions access;
@@ -53,14 +61,15 @@ absl::StatusOr<server::AccessOptions> AccessOf(const Arguments& arguments) {
 }
 
 absl::StatusOr<server::FleetOptions> FleetOf(const Arguments& arguments) {
-  for (const Flag& flag : {kMaxArrays, kWindow, kRefresh}) {
+  for (const Flag& flag : {kMaxArrays, kHistoryWindow, kRefresh}) {
     if (arguments.Has(flag) && !arguments.Has(kStateDir))
       return absl::InvalidArgumentError(absl::StrCat(flag.name, " needs --state-dir"));
   }
   server::FleetOptions fleet;
   ASSIGN_OR_RETURN(fleet.state_folder, Path(arguments, kStateDir));
   ASSIGN_OR_RETURN(fleet.max_arrays, CountOr(arguments, kMaxArrays, fleet.max_arrays));
-  ASSIGN_OR_RETURN(fleet.window_seconds, SecondsOr(arguments, kWindow, fleet.window_seconds));
+  ASSIGN_OR_RETURN(fleet.window_seconds,
+                   SecondsOr(arguments, kHistoryWindow, fleet.window_seconds));
   ASSIGN_OR_RETURN(fleet.refresh_seconds, SecondsOr(arguments, kRefresh, fleet.refresh_seconds));
   return fleet;
 }
@@ -69,7 +78,7 @@ absl::Status Announce(const server::Server& running, Format format) {
   const std::string metrics = running.metrics_address();
   if (format == Format::kText) {
     return Print(
-        absl::StrCat("listening on ", Printable(running.address()), "\n",
+        absl::StrCat("listening on ", report::Printable(running.address()), "\n",
                      metrics.empty() ? "" : "metrics on http://" + metrics + "/metrics\n"));
   }
   google::protobuf::Struct announcement;
@@ -89,7 +98,7 @@ void FitProcessToServe() {
   }
 }
 
-absl::Status Run(const Arguments& arguments) {
+absl::Status RunServe(const Arguments& arguments) {
   server::ServerOptions options;
   if (arguments.Has(kListen)) options.address = arguments.Value(kListen);
   options.allow_unauthenticated_remote = arguments.Has(kAllowRemote);
@@ -114,9 +123,9 @@ Verb ServeVerb() {
           .summary = "Answer over gRPC, and keep hosts' history",
           .operand_name = nullptr,
           .operand_help = nullptr,
-          .flags = {kListen, kMetrics, kMaxCalls, kStateDir, kMaxArrays, kWindow, kRefresh,
+          .flags = {kListen, kMetrics, kMaxCalls, kStateDir, kMaxArrays, kHistoryWindow, kRefresh,
                     kCertificate, kKey, kClientCa, kWriters, kToken, kReadToken, kAllowRemote},
-          .run = Run};
+          .run = RunServe};
 }
 
 }  // namespace stripewise::cli

@@ -7,20 +7,22 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
+#include "api/json_lines.h"
 #include "base/status_macros.h"
 #include "cli/backend.h"
-#include "cli/json_lines.h"
+#include "cli/flag_names.h"
 #include "cli/output.h"
-#include "cli/render/solution_report.h"
 #include "cli/simulation_flags.h"
 #include "cli/verbs/verbs.h"
 #include "collectors/text/message_file.h"
 #include "collectors/text/text_decoder.h"
+#include "report/solution_report.h"
 
 namespace stripewise::cli {
 namespace {
 
-constexpr Flag kMethod = {"--method", "NAME", "How to solve it (default auto)"};
+constexpr Flag kSolveMethod = {"--method", "NAME", "How to solve it (default auto)", "Options",
+                               "method"};
 
 // `place` is the file, or the file and line, that `bytes` came from. They are parsed unless
 // `network` has them already.
@@ -28,14 +30,17 @@ absl::StatusOr<v1::SolveResponse> Solve(const Arguments& arguments, const Backen
                                         const std::string& place, absl::string_view bytes,
                                         std::optional<v1::Network> network = {}) {
   v1::SolveRequest request;
-  request.set_method(collectors::ToUtf8(arguments.Value(kMethod)));
+  request.set_method(collectors::ToUtf8(arguments.Value(kSolveMethod)));
   ASSIGN_OR_RETURN(*request.mutable_simulation(), SimulationOptionsFrom(arguments));
   if (!network)
     RETURN_IF_ERROR(
         collectors::ParseMessage(place, {bytes.data(), bytes.size()}, network.emplace()));
   *request.mutable_network() = std::move(*network);
-  absl::StatusOr<v1::SolveResponse> solution = backend.Solve(request);
-  RETURN_IF_ERROR(Blame(place, solution.status()));
+  absl::StatusOr<v1::SolveResponse> solution = backend.Ask<v1::SolveResponse>(request);
+  // The place stays, since in a file of many networks the flag suits some and not others.
+  RETURN_IF_ERROR(Blame(place, BlamesAFlag(arguments, solution.status())
+                                   ? InFlagTerms(arguments, solution.status())
+                                   : solution.status()));
   return solution;
 }
 
@@ -51,19 +56,19 @@ absl::Status SolveEachLine(const Arguments& arguments, const Backend& backend,
     const std::string place = absl::StrCat(path, ":", ++number);
     if (absl::StripAsciiWhitespace(line).empty()) continue;
     const absl::StatusOr<v1::SolveResponse> solution =
-        Solve(arguments, backend, place, line, ReadPlainNetwork({line.data(), line.size()}));
+        Solve(arguments, backend, place, line, api::ReadPlainNetwork({line.data(), line.size()}));
     if (!solution.ok()) {
       // The parser saw a file of one line, and its "line 1" would read as a column.
       return {solution.status().code(),
               absl::StrReplaceAll(solution.status().message(), {{place + ":1:", place + ":"}})};
     }
-    RETURN_IF_ERROR(
-        Print(arguments.format == Format::kJson ? JsonLine(*solution) : SolutionLine(*solution)));
+    RETURN_IF_ERROR(Print(arguments.format == Format::kJson ? api::JsonLine(*solution)
+                                                            : report::SolutionLine(*solution)));
   }
   return absl::OkStatus();
 }
 
-absl::Status Run(const Arguments& arguments) {
+absl::Status RunSolve(const Arguments& arguments) {
   if (arguments.operands.size() != 1) return absl::InvalidArgumentError("give one network file");
   const std::string& path = arguments.operands.front();
   ASSIGN_OR_RETURN(const Backend backend, Backend::Choose(arguments));
@@ -71,7 +76,8 @@ absl::Status Run(const Arguments& arguments) {
   if (absl::EndsWith(path, ".jsonl")) return SolveEachLine(arguments, backend, path, bytes);
 
   ASSIGN_OR_RETURN(const v1::SolveResponse solution, Solve(arguments, backend, path, bytes));
-  return arguments.format == Format::kJson ? PrintJson(solution) : Print(SolutionReport(solution));
+  return arguments.format == Format::kJson ? PrintJson(solution)
+                                           : Print(report::SolutionReport(solution));
 }
 
 }  // namespace
@@ -81,8 +87,8 @@ Verb SolveVerb() {
           .summary = "Solve a queueing network",
           .operand_name = "NETWORK",
           .operand_help = "A Network file; a .jsonl holds one a line",
-          .flags = WithServerFlags({kMethod, kSeedFlag, kCyclesFlag, kWarmUpFlag}),
-          .run = Run};
+          .flags = WithServerFlags({kSolveMethod, kSeedFlag, kCyclesFlag, kWarmUpFlag}),
+          .run = RunSolve};
 }
 
 }  // namespace stripewise::cli

@@ -4,11 +4,10 @@
 #include <utility>
 
 #include "base/status_macros.h"
-#include "collectors/runs/runs_table.h"
-#include "collectors/snapshot/entries.h"
-#include "collectors/snapshot/merge.h"
-#include "collectors/snapshot/snapshot_file.h"
+#include "collectors/capture/snapshot_file.h"
 #include "collectors/text/text.h"
+#include "snapshot/entries.h"
+#include "snapshot/merge.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -37,9 +36,7 @@ absl::Status FeedLog(const Source& source, const Passage& passage, LogReader& re
 absl::Status CheckHead(const Source& source, std::string_view head) {
   const absl::StatusOr<std::string> text = DecodeText(source.name, head);
   if (!text.ok()) return IsBinarySnapshot(head) ? absl::OkStatus() : MarkUnusable(text.status());
-  const bool is_known = IsTextSnapshot(*text) || IsRunsTable(*text) ||
-                        !FindFormats(*text).empty() || !FindLogFormats(*text).empty();
-  return is_known ? absl::OkStatus() : Unrecognised(source);
+  return FindFormats(*text).empty() ? Unrecognised(source) : absl::OkStatus();
 }
 
 }  // namespace
@@ -73,12 +70,13 @@ absl::Status CaptureReader::ReadHead() {
   TextDecoder decoder(source_.name);
   const absl::StatusOr<Passage> head = decoder.Decode(bytes_, false);
   if (!head.ok()) return IsBinarySnapshot(bytes_) ? absl::OkStatus() : MarkUnusable(head.status());
-  const std::vector<const LogFormat*> log_formats = FindLogFormats(head->text);
-  if (log_formats.empty() || IsTextSnapshot(head->text)) return CheckHead(source_, bytes_);
+  const std::vector<const Format*> formats = FindFormats(head->text);
+  if (formats.empty() || formats.back()->priority != Priority::kLog)
+    return CheckHead(source_, bytes_);
   streaming_ = true;
   decoder_ = std::move(decoder);
   std::string().swap(bytes_);  // Assignment would keep the memory.
-  RETURN_IF_ERROR(Start(*head, log_formats));
+  RETURN_IF_ERROR(Start(*head, formats));
   if (source_.mixed) {
     whole_.add_warnings(source_.At(
         head->line_ends,
@@ -97,22 +95,23 @@ absl::Status CaptureReader::ReadWhole() {
   const Source source{.name = source_.name, .text = whole->text};
   if (Trim(source.text).empty())
     return source.Unusable(0, "empty; check the command that wrote it");
-  const bool is_table = IsRunsTable(source.text);
-  if (!is_table && !IsTextSnapshot(source.text)) return Start(*whole, FindLogFormats(source.text));
-  ASSIGN_OR_RETURN(whole_, is_table ? ReadRunsTable(source) : ReadSnapshot(source));
+  const std::vector<const Format*> formats = FindFormats(source.text);
+  if (formats.empty()) return Unrecognised(source_);
+  if (formats[0]->priority != Priority::kWholeFile) return Start(*whole, formats);
+  ASSIGN_OR_RETURN(whole_, formats[0]->read(source));
   return absl::OkStatus();
 }
 
-absl::Status CaptureReader::Start(const Passage& head,
-                                  const std::vector<const LogFormat*>& log_formats) {
-  const std::vector<const Format*> formats = FindFormats(head.text);
-  if (formats.empty() && log_formats.empty()) return Unrecognised(source_);
-  source_.mixed = formats.size() + log_formats.size() > 1;
+absl::Status CaptureReader::Start(const Passage& head, const std::vector<const Format*>& formats) {
+  source_.mixed = formats.size() > 1;
   for (const Format* format : formats) {
-    RETURN_IF_ERROR(
-        Take(format->read({.name = source_.name, .text = head.text, .mixed = source_.mixed})));
+    if (format->priority == Priority::kLog) {
+      logs_.push_back({format, format->open(source_)});
+    } else {
+      RETURN_IF_ERROR(
+          Take(format->read({.name = source_.name, .text = head.text, .mixed = source_.mixed})));
+    }
   }
-  for (const LogFormat* format : log_formats) logs_.push_back({format, format->open(source_)});
   return Feed(head);
 }
 
@@ -135,8 +134,8 @@ absl::Status CaptureReader::Feed(const Passage& passage) {
 
 absl::Status CaptureReader::Take(absl::StatusOr<v1::Snapshot> part) {
   if (part.ok()) {
-    RETURN_IF_ERROR(source_.CheckDeviceCount(0, EntryCount(*part)));
-    Merge(source_, *std::move(part), whole_);
+    RETURN_IF_ERROR(source_.CheckDeviceCount(0, snapshot::EntryCount(*part)));
+    snapshot::Merge(source_.name, *std::move(part), whole_);
     return absl::OkStatus();
   }
   if (!IsUnusable(part.status())) return part.status();

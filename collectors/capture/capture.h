@@ -22,7 +22,7 @@ namespace stripewise::collectors {
 
 // A capture's only reading in one format.
 struct HeldReading {
-  const LogFormat* format;
+  const Format* format;
   LoneReading reading;
   // What it gives if it joins no other.
   absl::StatusOr<v1::Snapshot> alone;
@@ -48,14 +48,14 @@ class CaptureReader {
 
  private:
   struct Log {
-    const LogFormat* format;
+    const Format* format;
     // Null once the log has proved unusable.
     std::unique_ptr<LogReader> reader;
   };
 
   absl::Status ReadHead();
   absl::Status ReadWhole();
-  absl::Status Start(const Passage& head, const std::vector<const LogFormat*>& log_formats);
+  absl::Status Start(const Passage& head, const std::vector<const Format*>& formats);
   absl::Status Stream(std::string_view bytes, bool is_last);
   absl::Status Feed(const Passage& passage);
   absl::Status Take(absl::StatusOr<v1::Snapshot> part);

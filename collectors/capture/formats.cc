@@ -1,8 +1,10 @@
 #include "collectors/capture/formats.h"
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
+#include "collectors/capture/snapshot_file.h"
 #include "collectors/hardware/smartctl.h"
 #include "collectors/hardware/storcli.h"
 #include "collectors/kernel/device_links.h"
@@ -11,6 +13,7 @@
 #include "collectors/kernel/sysfs.h"
 #include "collectors/node_exporter/node_exporter.h"
 #include "collectors/runs/fio.h"
+#include "collectors/runs/runs_table.h"
 #include "collectors/sysstat/iostat.h"
 #include "collectors/sysstat/sadf.h"
 #include "collectors/sysstat/sadf_lines.h"
@@ -24,44 +27,41 @@
 namespace stripewise::collectors {
 namespace {
 
-constexpr auto kToolFormats = std::to_array<Format>({
-    {IsMdstat, ReadMdstat},
-    {IsFio, ReadFio},
-    {IsSysfs, ReadSysfs},
-    {IsDeviceLinks, ReadDeviceLinks},
-    {IsZpoolStatus, ReadZpoolStatus},
-    {IsZpoolJson, ReadZpoolJson},
-    {IsZfsKstat, ReadZfsKstat},
-    {IsStorcli, ReadStorcli},
-    {IsSmartctl, ReadSmartctl},
+constexpr auto kFormats = std::to_array<Format>({
+    {"runs_table", Priority::kWholeFile, IsRunsTable, ReadRunsTable},
+    {"snapshot", Priority::kWholeFile, IsTextSnapshot, ReadSnapshot},
+    {"mdstat", Priority::kDescription, IsMdstat, ReadMdstat},
+    {"fio", Priority::kDescription, IsFio, ReadFio},
+    {"sysfs", Priority::kDescription, IsSysfs, ReadSysfs},
+    {"device_links", Priority::kDescription, IsDeviceLinks, ReadDeviceLinks},
+    {"zpool_status", Priority::kDescription, IsZpoolStatus, ReadZpoolStatus},
+    {"zpool_json", Priority::kDescription, IsZpoolJson, ReadZpoolJson},
+    {"zfs_kstat", Priority::kDescription, IsZfsKstat, ReadZfsKstat},
+    {"storcli", Priority::kDescription, IsStorcli, ReadStorcli},
+    {"smartctl", Priority::kDescription, IsSmartctl, ReadSmartctl},
+    {"iostat", Priority::kLog, IsIostat, nullptr, NewIostatReader},
+    {"sysstat_json", Priority::kLog, IsSysstatJson, nullptr, NewSysstatJsonReader},
+    {"sar", Priority::kLog, IsSar, nullptr, NewSarReader},
+    {"sadf", Priority::kLog, IsSadf, nullptr, NewSadfReader},
+    {"sadf_lines", Priority::kLog, IsSadfLines, nullptr, NewSadfLinesReader},
+    {"diskstats", Priority::kLog, IsDiskstats, nullptr, NewDiskstatsReader},
+    {"node_exporter", Priority::kLog, IsNodeExporter, nullptr, NewNodeExporterReader},
+    {"zpool_iostat", Priority::kLog, IsZpoolIostat, nullptr, NewZpoolIostatReader},
 });
-
-constexpr auto kLogFormats = std::to_array<LogFormat>({
-    {IsIostat, NewIostatReader},
-    {IsSysstatJson, NewSysstatJsonReader},
-    {IsSar, NewSarReader},
-    {IsSadf, NewSadfReader},
-    {IsSadfLines, NewSadfLinesReader},
-    {IsDiskstats, NewDiskstatsReader},
-    {IsNodeExporter, NewNodeExporterReader},
-    {IsZpoolIostat, NewZpoolIostatReader},
-});
-
-template <typename Table>
-auto FindIn(const Table& table, std::string_view text) {
-  std::vector<const typename Table::value_type*> found;
-  for (const auto& format : table) {
-    if (format.is_in(text)) found.push_back(&format);
-  }
-  return found;
-}
+static_assert(std::ranges::is_sorted(kFormats, {}, &Format::priority));
 
 }  // namespace
 
-std::vector<const Format*> FindFormats(std::string_view text) { return FindIn(kToolFormats, text); }
+std::span<const Format> AllFormats() { return kFormats; }
 
-std::vector<const LogFormat*> FindLogFormats(std::string_view text) {
-  return FindIn(kLogFormats, text);
+std::vector<const Format*> FindFormats(std::string_view text) {
+  std::vector<const Format*> found;
+  for (const Format& format : kFormats) {
+    if (!format.is_in(text)) continue;
+    found.push_back(&format);
+    if (format.priority == Priority::kWholeFile) break;
+  }
+  return found;
 }
 
 absl::Status Unrecognised(const Source& source) {

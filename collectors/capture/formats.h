@@ -4,7 +4,9 @@
 #ifndef STRIPEWISE_COLLECTORS_CAPTURE_FORMATS_H_
 #define STRIPEWISE_COLLECTORS_CAPTURE_FORMATS_H_
 
+#include <cstdint>
 #include <memory>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -16,22 +18,32 @@
 
 namespace stripewise::collectors {
 
-// A format that is read as a whole text.
+// Formats are read in this order, and where two disagree the earlier value stays.
+enum class Priority : std::uint8_t {
+  // The whole file is this, whatever its names and notes quote.
+  kWholeFile,
+  // Describes arrays, drives or runs.
+  kDescription,
+  kLog,
+};
+
 struct Format {
+  // Also the name of its folder of fuzzing inputs.
+  std::string_view name;
+  Priority priority;
   bool (*is_in)(std::string_view text);
-  absl::StatusOr<v1::Snapshot> (*read)(const Source& source);
+  // A log is read line by line, from a source without text. Any other format is read as a whole.
+  absl::StatusOr<v1::Snapshot> (*read)(const Source& source) = nullptr;
+  std::unique_ptr<LogReader> (*open)(const Source& source) = nullptr;
 };
 
-// A format that is read line by line. Its source has no text.
-struct LogFormat {
-  bool (*is_in)(std::string_view text);
-  std::unique_ptr<LogReader> (*open)(const Source& source);
-};
+// By priority.
+std::span<const Format> AllFormats();
 
+// Those that the text holds, by priority. One that takes the whole file comes alone.
 std::vector<const Format*> FindFormats(std::string_view text);
-std::vector<const LogFormat*> FindLogFormats(std::string_view text);
 
-// For a text with neither kind.
+// For a text with none.
 absl::Status Unrecognised(const Source& source);
 
 }  // namespace stripewise::collectors

@@ -16,7 +16,7 @@ namespace stripewise::collectors {
 namespace {
 
 // Each text holds only some of its file's lines, so messages can give no line.
-absl::StatusOr<v1::Snapshot> ReadTexts(const LogFormat& format, std::string_view name,
+absl::StatusOr<v1::Snapshot> ReadTexts(const Format& format, std::string_view name,
                                        const std::vector<std::string_view>& texts) {
   const std::unique_ptr<LogReader> reader = format.open({.name = name, .numbered = false});
   for (const std::string_view text : texts) {

@@ -11,12 +11,13 @@
 
 #include "absl/strings/str_format.h"
 #include "base/status_macros.h"
-#include "collectors/snapshot/device_names.h"
-#include "collectors/snapshot/drive_facts.h"
-#include "collectors/snapshot/merge.h"
+#include "collectors/facts/drive_facts.h"
 #include "collectors/text/json_tree.h"
 #include "collectors/text/text.h"
 #include "re2/re2.h"
+#include "snapshot/device_kind.h"
+#include "snapshot/device_names.h"
+#include "snapshot/merge.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -40,7 +41,7 @@ void SetName(const JsonNode& report, v1::Device& device) {
   static const RE2& behind_controller =
       *new RE2(R"(((?:megaraid|cciss|3ware|areca|aacraid|hpt|sssraid),[\d,/]+))");
   static const RE2& nvme_controller = *new RE2(R"(nvme\d+)");
-  std::string name = PlainName(report["device"]["name"].text);
+  std::string name = snapshot::PlainName(report["device"]["name"].text);
   if (std::string drive;
       RE2::PartialMatch(report["device"]["type"].text, behind_controller, &drive)) {
     name += Concat("/", drive);
@@ -54,16 +55,16 @@ void SetName(const JsonNode& report, v1::Device& device) {
 
 void AddWorldWideName(const JsonNode& report, v1::Device& device) {
   if (const JsonNode& wwn = report["wwn"]; !wwn.empty()) {
-    device.add_aliases(WwnName(
+    device.add_aliases(snapshot::WwnName(
         absl::StrFormat("%x%06x%09x", Whole(wwn["naa"]), Whole(wwn["oui"]), Whole(wwn["id"]))));
   } else if (!report["logical_unit_id"].text.empty()) {
-    device.add_aliases(WwnName(report["logical_unit_id"].text));
+    device.add_aliases(snapshot::WwnName(report["logical_unit_id"].text));
   }
 }
 
 void DescribeDrive(const JsonNode& report, v1::Device& device) {
   const std::string& model = device.identity().model();
-  if (IsVolumeModel(model) || IsVirtualModel(model)) return;
+  if (snapshot::IsVolumeModel(model) || snapshot::IsVirtualModel(model)) return;
   constexpr double kSlowestRpm = 1000;
   const std::optional<double> rpm = report["rotation_rate"].Number();
   if (Lower(report["device"]["protocol"].text) == "nvme") {
@@ -176,7 +177,7 @@ absl::StatusOr<v1::Snapshot> ReadSmartctl(const Source& source) {
   if (reports.devices().empty()) return lack;
   reports.mutable_warnings()->Add(warnings.begin(), warnings.end());
   v1::Snapshot snapshot;
-  Merge(source, std::move(reports), snapshot);
+  snapshot::Merge(source.name, std::move(reports), snapshot);
   return snapshot;
 }
 

@@ -10,13 +10,13 @@
 #include <vector>
 
 #include "base/status_macros.h"
-#include "collectors/snapshot/device_names.h"
-#include "collectors/snapshot/drive_facts.h"
-#include "collectors/snapshot/member_order.h"
-#include "collectors/snapshot/merge.h"
+#include "collectors/facts/drive_facts.h"
+#include "collectors/facts/member_order.h"
 #include "collectors/text/json_tree.h"
 #include "collectors/text/text.h"
 #include "collectors/text/units.h"
+#include "snapshot/device_names.h"
+#include "snapshot/merge.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -150,7 +150,7 @@ class Reply {
     device.set_name(DriveName(row));
     if (row["DID"].Number()) device.add_aliases(Concat("megaraid,", row["DID"].text));
     if (const JsonNode& wwn = FindDetail(details, "WWN"); wwn.text.size() >= 16)
-      device.add_aliases(WwnName(wwn.text));
+      device.add_aliases(snapshot::WwnName(wwn.text));
     device.mutable_drive()->set_kind(KindOf(row));
     SetCapacity(ParseBinarySize(row["Size"].text), device);
     if (const auto rpm = FindDetail(details, "Hard Disk Drive RPM").Number(); rpm && *rpm > 1)
@@ -244,10 +244,10 @@ class Reply {
 
     const std::string& path = properties["OS Drive Name"].text;
     v1::Device device;
-    device.set_name(path.starts_with("/dev/") ? PlainName(path) : array->name());
+    device.set_name(path.starts_with("/dev/") ? snapshot::PlainName(path) : array->name());
     if (device.name() != array->name()) device.add_aliases(array->name());
     if (const JsonNode& naa = properties["SCSI NAA Id"]; naa.text.size() >= 16)
-      device.add_aliases(WwnName(naa.text));
+      device.add_aliases(snapshot::WwnName(naa.text));
     if (!device.aliases().empty()) *snapshot_.add_devices() = std::move(device);
   }
 
@@ -347,7 +347,7 @@ absl::StatusOr<v1::Snapshot> ReadStorcli(const Source& source) {
   std::vector<std::string> warnings;
   ASSIGN_OR_RETURN(const auto documents, FindJsonDocuments(source, "Controllers", warnings));
   v1::Snapshot snapshot;
-  MergeTarget target{snapshot};
+  snapshot::MergeTarget target{snapshot};
   std::string lack = "lists no volume or drive";
   for (const JsonDocument& document : documents) {
     for (const JsonNode& controller : document.root["Controllers"].children) {
@@ -356,7 +356,7 @@ absl::StatusOr<v1::Snapshot> ReadStorcli(const Source& source) {
         lack = failure;
         warnings.push_back(source.At(document.line, failure));
       }
-      Merge(source, Reply(source, document.line, controller).Read(), target);
+      snapshot::Merge(source.name, Reply(source, document.line, controller).Read(), target);
     }
   }
   if (snapshot.devices().empty() && snapshot.arrays().empty())

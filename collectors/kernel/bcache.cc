@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "base/status_macros.h"
-#include "collectors/snapshot/drive_facts.h"
-#include "collectors/snapshot/entries.h"
+#include "collectors/facts/drive_facts.h"
 #include "collectors/text/text.h"
+#include "snapshot/entries.h"
 
 namespace stripewise::collectors {
 namespace {

@@ -4,9 +4,9 @@
 #include <string>
 
 #include "base/status_macros.h"
-#include "collectors/snapshot/device_names.h"
-#include "collectors/snapshot/entries.h"
 #include "collectors/text/text.h"
+#include "snapshot/device_names.h"
+#include "snapshot/entries.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -24,8 +24,9 @@ std::optional<Link> ParseLink(std::string_view line) {
   if (arrow == std::string_view::npos) return std::nullopt;
   const std::string_view before = Trim(line.substr(0, arrow));
   const std::string_view device = line.substr(line.rfind('/') + 1);
-  const std::string alias = PlainName(before.substr(before.find_last_of(" \t") + 1));
-  if (!IsKernelName(device) || alias.empty() || IsKernelName(alias)) return std::nullopt;
+  const std::string alias = snapshot::PlainName(before.substr(before.find_last_of(" \t") + 1));
+  if (!snapshot::IsKernelName(device) || alias.empty() || snapshot::IsKernelName(alias))
+    return std::nullopt;
   return Link{.alias = alias, .device = device};
 }
 
@@ -41,10 +42,10 @@ bool IsDeviceLinks(std::string_view text) {
 
 absl::StatusOr<v1::Snapshot> ReadDeviceLinks(const Source& source) {
   v1::Snapshot snapshot;
-  DeviceIndex devices(snapshot.mutable_devices());
+  snapshot::DeviceIndex devices(snapshot.mutable_devices());
   for (LineCursor cursor(source.text); cursor.Next();) {
     if (const std::optional<Link> link = ParseLink(cursor.line()))
-      AddOnce(link->alias, *devices.FindOrAdd(link->device).mutable_aliases());
+      snapshot::AddOnce(link->alias, *devices.FindOrAdd(link->device).mutable_aliases());
     RETURN_IF_ERROR(source.CheckDeviceCount(cursor.number(), snapshot.devices_size()));
   }
   return snapshot;

@@ -40,9 +40,9 @@ bool IsWholeRow(std::span<const std::string_view> fields) {
   return fields.size() >= kDiskFields && StartsLikeRow(fields) && ParseCount(fields.back());
 }
 
-class Reader : public LogReader {
+class DiskstatsReader : public LogReader {
  public:
-  explicit Reader(const Source& source) : source_(source) {}
+  explicit DiskstatsReader(const Source& source) : source_(source) {}
 
   absl::Status Read(const LineCursor& stamped) override {
     const LineCursor cursor = stamps_.Strip(stamped);
@@ -219,11 +219,11 @@ bool IsDiskstats(std::string_view text) {
 }
 
 std::unique_ptr<LogReader> NewDiskstatsReader(const Source& source) {
-  return std::make_unique<Reader>(source);
+  return std::make_unique<DiskstatsReader>(source);
 }
 
 absl::StatusOr<v1::Snapshot> ReadDiskstats(const Source& source) {
-  Reader reader(source);
+  DiskstatsReader reader(source);
   LineCursor cursor(source.text);
   while (cursor.Next()) RETURN_IF_ERROR(reader.Read(cursor));
   return reader.Finish(cursor.number());

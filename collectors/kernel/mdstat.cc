@@ -10,11 +10,11 @@
 #include <vector>
 
 #include "base/status_macros.h"
+#include "collectors/facts/member_order.h"
 #include "collectors/kernel/md_level.h"
-#include "collectors/snapshot/member_order.h"
-#include "collectors/snapshot/name_index.h"
 #include "collectors/text/text.h"
 #include "collectors/text/units.h"
+#include "snapshot/name_index.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -31,7 +31,7 @@ bool StartsArray(const Fields& fields) {
   return state == "active" || state == "inactive" || state == "broken";
 }
 
-v1::Member::Role RoleOf(std::string_view flags) {
+v1::Member::Role RoleOfFlags(std::string_view flags) {
   if (Contains(flags, "(f)")) return v1::Member::ROLE_FAILED;
   if (Contains(flags, "(j)")) return v1::Member::ROLE_JOURNAL;
   // A replacement serves no reads until it has been filled.
@@ -52,9 +52,9 @@ struct Entry {
   std::vector<bool> working;
 };
 
-class Reader {
+class MdstatReader {
  public:
-  explicit Reader(const Source& source) : source_(source), cursor_(source.text) {}
+  explicit MdstatReader(const Source& source) : source_(source), cursor_(source.text) {}
 
   absl::StatusOr<v1::Snapshot> Read() {
     Fields fields;
@@ -116,7 +116,7 @@ class Reader {
     if (bracket == 0 || bracket == std::string_view::npos) return false;
     v1::Member member;
     member.set_name(std::string(field.substr(0, bracket)));
-    member.set_role(RoleOf(Lower(field.substr(bracket))));
+    member.set_role(RoleOfFlags(Lower(field.substr(bracket))));
     const std::string_view number = field.substr(bracket + 1, field.find(']') - bracket - 1);
     entry_->members.push_back({.member = std::move(member), .number = ParseCount(number)});
     return true;
@@ -241,7 +241,7 @@ class Reader {
   LineCursor cursor_;
   std::optional<Entry> entry_;
   v1::Snapshot snapshot_;
-  NameIndex<v1::Array> arrays_{snapshot_.mutable_arrays()};
+  snapshot::NameIndex<v1::Array> arrays_{snapshot_.mutable_arrays()};
   Tally repeats_;
   Tally skipped_;
 };
@@ -259,6 +259,8 @@ bool IsMdstat(std::string_view text) {
   return false;
 }
 
-absl::StatusOr<v1::Snapshot> ReadMdstat(const Source& source) { return Reader(source).Read(); }
+absl::StatusOr<v1::Snapshot> ReadMdstat(const Source& source) {
+  return MdstatReader(source).Read();
+}
 
 }  // namespace stripewise::collectors

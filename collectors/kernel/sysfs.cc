@@ -5,13 +5,14 @@
 #include <string>
 
 #include "base/status_macros.h"
+#include "collectors/facts/drive_facts.h"
 #include "collectors/kernel/bcache.h"
 #include "collectors/kernel/sysfs_md.h"
 #include "collectors/kernel/sysfs_tree.h"
-#include "collectors/snapshot/device_names.h"
-#include "collectors/snapshot/drive_facts.h"
-#include "collectors/snapshot/entries.h"
 #include "collectors/text/text.h"
+#include "snapshot/device_kind.h"
+#include "snapshot/device_names.h"
+#include "snapshot/entries.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -31,14 +32,14 @@ bool LacksPaths(std::string_view line) {
 
 // md, dm and loop devices are no drives, whatever their queues claim.
 v1::DriveKind KindOf(std::string_view name, const SysfsDevice& device, std::string_view model) {
-  if (!device.parent().empty() || IsVolumeModel(model)) return v1::DRIVE_KIND_UNSPECIFIED;
+  if (!device.parent().empty() || snapshot::IsVolumeModel(model)) return v1::DRIVE_KIND_UNSPECIFIED;
   if (name.starts_with("nvme")) return v1::DRIVE_KIND_NVME;
   if (!name.starts_with("sd") && !name.starts_with("hd") && !name.starts_with("mmcblk"))
     return v1::DRIVE_KIND_UNSPECIFIED;
   const std::string_view rotational = device.Text("queue/rotational");
   if (rotational == "0") return v1::DRIVE_KIND_SSD;
-  return rotational == "1" && !IsVirtualModel(model) ? v1::DRIVE_KIND_HDD
-                                                     : v1::DRIVE_KIND_UNSPECIFIED;
+  return rotational == "1" && !snapshot::IsVirtualModel(model) ? v1::DRIVE_KIND_HDD
+                                                               : v1::DRIVE_KIND_UNSPECIFIED;
 }
 
 void DescribeDrive(const SysfsDevice& attributes, v1::Device& device) {
@@ -64,7 +65,7 @@ void AddAliases(const SysfsDevice& attributes, v1::Device& device) {
     device.add_aliases(Concat("dev", numbers));
   }
   const std::string_view wwid = attributes.Text(attributes.Has("wwid") ? "wwid" : "device/wwid");
-  if (wwid.starts_with("naa.")) device.add_aliases(WwnName(wwid.substr(4)));
+  if (wwid.starts_with("naa.")) device.add_aliases(snapshot::WwnName(wwid.substr(4)));
   if (wwid.starts_with("eui.") && device.name().starts_with("nvme"))
     device.add_aliases(Concat("nvme-", wwid));
 }
@@ -83,7 +84,7 @@ void AddDevice(const std::string& name, const SysfsDevice& attributes, v1::Snaps
   }
   // The paths of a multipath device all lead to one drive or volume.
   if (attributes.Text("dm/uuid").starts_with("mpath-")) {
-    v1::Array& array = NameIndex(snapshot.mutable_arrays()).FindOrAdd(name);
+    v1::Array& array = snapshot::NameIndex(snapshot.mutable_arrays()).FindOrAdd(name);
     array.set_level(v1::RAID_LEVEL_SINGLE);
     array.set_drive_count(1);
   }
@@ -96,11 +97,11 @@ bool MayBeCutShort(const SysfsLine& line) {
 }
 
 void AddHolders(const SysfsTree& tree, v1::Snapshot& snapshot) {
-  DeviceIndex devices(snapshot.mutable_devices());
+  snapshot::DeviceIndex devices(snapshot.mutable_devices());
   for (const auto& [name, attributes] : tree) {
     for (const std::string& holder : attributes.NamesAfter("holders/")) {
       if (holder.starts_with("md")) continue;
-      AddOnce(name, *devices.FindOrAdd(holder).mutable_lower_devices());
+      snapshot::AddOnce(name, *devices.FindOrAdd(holder).mutable_lower_devices());
     }
   }
 }
@@ -146,7 +147,7 @@ absl::StatusOr<v1::Snapshot> ReadSysfs(const Source& source) {
     if (Contains(source.text, "/queue/rotational:")) {
       return source.Unusable(0,
                              "shows only virtual devices, whose kind sysfs cannot tell; state it "
-                             "with --drive-kind");
+                             "with `stated.drive.kind`");
     }
     return source.Unusable(
         0, Concat("no sysfs attribute that tells of a layout, drive or cache; capture ", kCapture));

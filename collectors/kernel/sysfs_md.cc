@@ -9,8 +9,8 @@
 
 #include "absl/status/statusor.h"
 #include "base/status_macros.h"
+#include "collectors/facts/member_order.h"
 #include "collectors/kernel/md_level.h"
-#include "collectors/snapshot/member_order.h"
 #include "collectors/text/text.h"
 
 namespace stripewise::collectors {

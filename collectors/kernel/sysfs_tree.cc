@@ -5,13 +5,12 @@
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
-#include "collectors/snapshot/device_names.h"
 #include "collectors/text/text.h"
+#include "snapshot/device_names.h"
 
 namespace stripewise::collectors {
 namespace {
 
-constexpr size_t kNone = std::string_view::npos;
 constexpr auto kFolders =
     std::to_array<std::string_view>({"md", "queue", "dm", "bcache", "slaves", "holders", "device"});
 
@@ -53,8 +52,8 @@ std::optional<SysfsLine> ParseSysfsLine(std::string_view line) {
   }
   parsed.device = FromSysfsName(*owner);
   const std::string above = owner == parts.begin() ? "" : FromSysfsName(*(owner - 1));
-  if (above != "block" && !IsKernelName(parsed.device)) return std::nullopt;
-  if (IsKernelName(above) && parsed.device.starts_with(above)) parsed.parent = above;
+  if (above != "block" && !snapshot::IsKernelName(parsed.device)) return std::nullopt;
+  if (snapshot::IsKernelName(above) && parsed.device.starts_with(above)) parsed.parent = above;
   parsed.attribute = absl::StrJoin(rest, parts.end(), "/");
   return parsed;
 }

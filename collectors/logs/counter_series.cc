@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <utility>
 
-#include "collectors/logs/activity.h"
 #include "collectors/text/text.h"
+#include "stripewise/v1/snapshot.pb.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -30,7 +30,7 @@ void CounterSeries::Add(CounterReading reading) {
     Seen& seen = seen_[disk.name];
     if (seconds && seen.reading + 1 == readings_) {
       if (const std::optional<DiskCounters> advance = Advance(seen.counters, disk.counters)) {
-        series_.Add(disk.name, ActivityOver(*advance, *seconds));
+        series_.Add(disk.name, SampleOver(*advance, *seconds));
       } else {
         resets_.Add(disk.line);
       }
@@ -52,7 +52,7 @@ v1::Snapshot CounterSeries::MeansSinceBoot(const Source& source, double uptime_s
       counters.busy_milliseconds = counters.weighted_milliseconds = 0;
       wrapped.Add(disk.line);
     }
-    series.Add(disk.name, ActivityOver(counters, uptime_seconds));
+    series.Add(disk.name, SampleOver(counters, uptime_seconds));
   }
   // No end time: merged by time, this sample would overlap and displace those of other inputs.
   series.EndInterval(std::nullopt, uptime_seconds);

@@ -36,23 +36,23 @@ std::optional<DiskCounters> Advance(const DiskCounters& before, const DiskCounte
   return advance;
 }
 
-Activity ActivityOver(const DiskCounters& advance, double seconds) {
+v1::Sample SampleOver(const DiskCounters& advance, double seconds) {
   const auto rate = [seconds](uint64_t count) { return static_cast<double>(count) / seconds; };
-  const auto latency = [](uint64_t milliseconds, uint64_t requests) -> std::optional<double> {
-    if (requests == 0) return std::nullopt;
-    return static_cast<double>(milliseconds) / 1000 / static_cast<double>(requests);
+  const auto latency = [](uint64_t milliseconds, uint64_t requests) {
+    return requests == 0 ? 0
+                         : static_cast<double>(milliseconds) / 1000 / static_cast<double>(requests);
   };
-  Activity activity;
-  activity.duration_seconds = seconds;
-  activity.reads_per_second = rate(advance.reads);
-  activity.writes_per_second = rate(advance.writes);
-  activity.read_bytes_per_second = rate(advance.read_sectors) * kSectorBytes;
-  activity.write_bytes_per_second = rate(advance.write_sectors) * kSectorBytes;
-  activity.read_latency_seconds = latency(advance.read_milliseconds, advance.reads);
-  activity.write_latency_seconds = latency(advance.write_milliseconds, advance.writes);
-  activity.busy_fraction = rate(advance.busy_milliseconds) / 1000;
-  activity.mean_outstanding = rate(advance.weighted_milliseconds) / 1000;
-  return activity;
+  v1::Sample sample;
+  sample.set_duration_seconds(seconds);
+  sample.set_reads_per_second(rate(advance.reads));
+  sample.set_writes_per_second(rate(advance.writes));
+  sample.set_read_bytes_per_second(rate(advance.read_sectors) * kSectorBytes);
+  sample.set_write_bytes_per_second(rate(advance.write_sectors) * kSectorBytes);
+  sample.set_read_latency_seconds(latency(advance.read_milliseconds, advance.reads));
+  sample.set_write_latency_seconds(latency(advance.write_milliseconds, advance.writes));
+  sample.set_busy_fraction(rate(advance.busy_milliseconds) / 1000);
+  sample.set_mean_outstanding(rate(advance.weighted_milliseconds) / 1000);
+  return sample;
 }
 
 }  // namespace stripewise::collectors

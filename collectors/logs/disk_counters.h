@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "collectors/logs/activity.h"
+#include "stripewise/v1/snapshot.pb.h"
 
 namespace stripewise::collectors {
 
@@ -26,7 +26,7 @@ struct DiskCounters {
 // How far each counter advanced, allowing for wraps at 32 bits. Nothing when they were reset.
 std::optional<DiskCounters> Advance(const DiskCounters& before, const DiskCounters& after);
 
-Activity ActivityOver(const DiskCounters& advance, double seconds);
+v1::Sample SampleOver(const DiskCounters& advance, double seconds);
 
 }  // namespace stripewise::collectors
 

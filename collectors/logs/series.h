@@ -11,7 +11,6 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "collectors/logs/activity.h"
 #include "collectors/text/source.h"
 #include "stripewise/v1/snapshot.pb.h"
 
@@ -34,11 +33,11 @@ class Series {
 
   explicit Series(Absence absence) : absence_(absence) {}
 
-  // Adds to the interval under way, ignoring the activity's own times. False if that interval
+  // Adds to the interval under way, ignoring the sample's own times. False if that interval
   // already has the device.
-  bool Add(std::string_view device, const Activity& activity);
+  bool Add(std::string_view device, const v1::Sample& sample);
   // The device gets no sample for the interval under way, whatever absence means.
-  void AddUnmeasured(std::string_view device, const Activity& activity);
+  void AddUnmeasured(std::string_view device, const v1::Sample& sample);
   void EndInterval(std::optional<double> end_unix_seconds, std::optional<double> duration_seconds);
 
   size_t device_count() const { return names_.size(); }
@@ -48,38 +47,32 @@ class Series {
   // was not ended is left out.
   v1::Snapshot ToSnapshot(const Source& source) const;
 
-  // One sample for the intervals of both, with their totals and their peak. It ends with the later.
-  static v1::Sample Merged(const v1::Sample& earlier, const v1::Sample& later);
-
  private:
-  // One device over one or more intervals. With none, it was not listed.
+  // One device over one or more intervals.
   struct Slot {
-    Activity activity;
-    uint32_t intervals = 0;
-    double peak_iops = 0;
+    v1::Sample sample{};
+    bool listed = false;
     bool unmeasured = false;
   };
 
   // All devices over one or more intervals.
   struct Stretch {
     // Holds only the times and the count.
-    Slot whole;
+    v1::Sample whole;
     std::vector<Slot> devices;
   };
 
-  static Slot SlotOf(const v1::Sample& sample);
-  static v1::Sample SampleOf(const Slot& slot);
-  static void Append(const Slot& later, Slot& earlier);
   void Append(const Stretch& later, Stretch& earlier) const;
-  Slot SlotOf(const Stretch& stretch, size_t device) const;
-  size_t IndexOf(std::string_view device, const Activity& activity);
+  // Null if it was not measured. An idle device's sample is made in `idle`.
+  const v1::Sample* SampleOf(const Stretch& stretch, size_t device, v1::Sample& idle) const;
+  size_t IndexOf(std::string_view device, const v1::Sample& sample);
   void MergePairs();
 
   Absence absence_;
   std::vector<std::string> names_;
   absl::flat_hash_map<std::string, size_t> indexes_;
   // Zeros for what each device's source measures.
-  std::vector<Activity> idle_;
+  std::vector<v1::Sample> idle_;
   Stretch current_;
   std::vector<Stretch> stretches_;
   uint32_t intervals_per_stretch_ = 1;

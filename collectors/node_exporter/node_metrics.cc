@@ -7,10 +7,11 @@
 #include <initializer_list>
 #include <utility>
 
+#include "collectors/facts/drive_facts.h"
 #include "collectors/logs/disk_counters.h"
-#include "collectors/snapshot/drive_facts.h"
 #include "collectors/text/text.h"
 #include "collectors/text/text_decoder.h"
+#include "snapshot/device_kind.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -132,7 +133,7 @@ void DescribeDisk(const Scrape::Subject& disk, v1::Device& device) {
   if (const std::string serial = Label(disk.info, "serial"); !serial.empty()) {
     device.mutable_identity()->set_serial_number(serial);
   }
-  if (IsVolumeModel(model) || IsVirtualModel(model)) return;
+  if (snapshot::IsVolumeModel(model) || snapshot::IsVirtualModel(model)) return;
   // The label "rotational" is 0 whenever it could not be read, so only a 1 tells anything.
   const std::optional<double> rpm = Figure(disk, "disk_ata_rotation_rate_rpm");
   if (device.name().starts_with("nvme")) {

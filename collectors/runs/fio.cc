@@ -20,8 +20,6 @@ namespace {
 
 using Jobs = std::vector<FioJob>;
 
-constexpr size_t kNone = std::string_view::npos;
-
 // The key with its value, as opposed to a script that mentions it.
 size_t FindVersion(std::string_view text, size_t from) {
   constexpr std::string_view kKey = "\"fio version\"";

@@ -4,8 +4,9 @@
 #include <cstddef>
 #include <string_view>
 
-#include "collectors/logs/activity.h"
 #include "collectors/logs/disk_counters.h"
+#include "snapshot/sample_rules.h"
+#include "stripewise/v1/snapshot.pb.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -51,16 +52,16 @@ FioTopology FindTopology(std::span<const FioDisk> disks) {
 }
 
 v1::Device ToDevice(const FioDisk& disk, double seconds, std::optional<double> end_unix_seconds) {
-  Activity activity = ActivityOver(disk.counters, seconds);
-  activity.end_unix_seconds = end_unix_seconds;
-  activity.busy_fraction = disk.busy_fraction;
+  v1::Sample sample = SampleOver(disk.counters, seconds);
+  if (end_unix_seconds) sample.set_end_unix_seconds(*end_unix_seconds);
+  sample.set_busy_fraction(disk.busy_fraction);
   if (!disk.has_sectors) {
-    activity.read_bytes_per_second.reset();
-    activity.write_bytes_per_second.reset();
+    sample.clear_read_bytes_per_second();
+    sample.clear_write_bytes_per_second();
   }
   v1::Device device;
   device.set_name(disk.name);
-  *device.add_samples() = ToSample(activity);
+  *device.add_samples() = snapshot::WithoutUnmeasured(sample);
   return device;
 }
 

@@ -10,11 +10,11 @@
 
 #include "base/status_macros.h"
 #include "collectors/logs/line_stamps.h"
-#include "collectors/snapshot/device_names.h"
 #include "collectors/sysstat/iostat_columns.h"
 #include "collectors/sysstat/sysstat_log.h"
 #include "collectors/text/text.h"
 #include "collectors/text/timestamp.h"
+#include "snapshot/device_names.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -31,9 +31,9 @@ bool IsOwnLine(std::span<const std::string_view> fields) {
                                                     (fields[0] == "Linux" && fields[2][0] == '(')));
 }
 
-class Reader : public LogReader {
+class IostatReader : public LogReader {
  public:
-  explicit Reader(const Source& source)
+  explicit IostatReader(const Source& source)
       : mixed_(source.mixed), log_(source, SysstatLog::Tool::kIostat) {}
 
   absl::Status Read(const LineCursor& stamped) override {
@@ -144,7 +144,7 @@ class Reader : public LogReader {
   // iostat puts a space before a group's name. So might an editor before a device's.
   bool IsGroup(const LineCursor& cursor) const {
     return GapBeforeName(cursor) == header_gap_ + 1 &&
-           !IsKernelName(header_.device_last ? fields_.back() : fields_.front());
+           !snapshot::IsKernelName(header_.device_last ? fields_.back() : fields_.front());
   }
 
   absl::Status StartTable(const LineCursor& cursor, IostatHeader header) {
@@ -265,7 +265,7 @@ bool IsIostat(std::string_view text) {
 }
 
 std::unique_ptr<LogReader> NewIostatReader(const Source& source) {
-  return std::make_unique<Reader>(source);
+  return std::make_unique<IostatReader>(source);
 }
 
 }  // namespace stripewise::collectors

@@ -118,16 +118,16 @@ std::string_view IostatRow::Assumption() const {
 
 // sar's tps counts discards too. A few of them can cover gigabytes, so their bytes say nothing of
 // their number. Requests that moved no data are flushes, which count as writes.
-void IostatRow::SplitRequestsByBytes(Activity& activity) const {
+void IostatRow::SplitRequestsByBytes(v1::Sample& sample) const {
   double requests = Get(Metric::kRequests).value_or(0);
   const double read = Get(Metric::kReadBytes).value_or(0);
   const double written = Get(Metric::kWriteBytes).value_or(0);
   const double all = read + written;
   if (Get(Metric::kDiscardBytes) > 0) requests = std::min(requests, all / kSector);
-  activity.reads_per_second = all > 0 ? requests * (read / all) : 0;
-  activity.writes_per_second = all > 0 ? requests * (written / all) : requests;
-  activity.read_bytes_per_second = read;
-  activity.write_bytes_per_second = written;
+  sample.set_reads_per_second(all > 0 ? requests * (read / all) : 0);
+  sample.set_writes_per_second(all > 0 ? requests * (written / all) : requests);
+  sample.set_read_bytes_per_second(read);
+  sample.set_write_bytes_per_second(written);
 }
 
 // Two decimals of MB/s are coarse under a light load. Rate times size is finer, where it agrees.
@@ -138,27 +138,27 @@ std::optional<double> IostatRow::ByteRate(Metric bytes, Metric requests, Metric 
   return std::abs(finer - *printed) <= 0.005 * kMebibyte ? finer : *printed;
 }
 
-Activity IostatRow::ToActivity() const {
-  Activity activity;
+v1::Sample IostatRow::ToSample() const {
+  v1::Sample sample;
   if (Get(Metric::kReads)) {
-    activity.reads_per_second = *Get(Metric::kReads);
-    activity.writes_per_second = Get(Metric::kWrites).value_or(0);
-    activity.read_bytes_per_second =
-        ByteRate(Metric::kReadBytes, Metric::kReads, Metric::kReadSize);
-    activity.write_bytes_per_second =
-        ByteRate(Metric::kWriteBytes, Metric::kWrites, Metric::kWriteSize);
+    sample.set_reads_per_second(*Get(Metric::kReads));
+    sample.set_writes_per_second(Get(Metric::kWrites).value_or(0));
+    if (const auto bytes = ByteRate(Metric::kReadBytes, Metric::kReads, Metric::kReadSize))
+      sample.set_read_bytes_per_second(*bytes);
+    if (const auto bytes = ByteRate(Metric::kWriteBytes, Metric::kWrites, Metric::kWriteSize))
+      sample.set_write_bytes_per_second(*bytes);
   } else if (Get(Metric::kReadBytes)) {
-    SplitRequestsByBytes(activity);
+    SplitRequestsByBytes(sample);
   } else {
-    activity.reads_per_second = Get(Metric::kRequests).value_or(0);
-    activity.read_bytes_per_second = Get(Metric::kBytes);
+    sample.set_reads_per_second(Get(Metric::kRequests).value_or(0));
+    if (const auto value = Get(Metric::kBytes)) sample.set_read_bytes_per_second(*value);
   }
-  activity.read_latency_seconds = Get(Metric::kReadLatency);
-  activity.write_latency_seconds = Get(Metric::kWriteLatency);
-  activity.latency_seconds = Get(Metric::kLatency);
-  activity.busy_fraction = Get(Metric::kBusy);
-  activity.mean_outstanding = Get(Metric::kOutstanding);
-  return activity;
+  if (const auto value = Get(Metric::kReadLatency)) sample.set_read_latency_seconds(*value);
+  if (const auto value = Get(Metric::kWriteLatency)) sample.set_write_latency_seconds(*value);
+  if (const auto value = Get(Metric::kLatency)) sample.set_latency_seconds(*value);
+  if (const auto value = Get(Metric::kBusy)) sample.set_busy_fraction(*value);
+  if (const auto value = Get(Metric::kOutstanding)) sample.set_mean_outstanding(*value);
+  return sample;
 }
 
 }  // namespace stripewise::collectors

@@ -12,7 +12,7 @@
 #include <string_view>
 #include <vector>
 
-#include "collectors/logs/activity.h"
+#include "stripewise/v1/snapshot.pb.h"
 
 namespace stripewise::collectors {
 
@@ -66,14 +66,14 @@ class IostatRow {
   // What the row lacks to make a sample, such as "no latency columns"; empty if nothing.
   std::string_view Lack() const;
 
-  // What ToActivity has to assume, as a warning; empty if nothing.
+  // What ToSample has to assume, as a warning; empty if nothing.
   std::string_view Assumption() const;
 
-  Activity ToActivity() const;
+  v1::Sample ToSample() const;
 
  private:
   std::optional<double> Get(Metric metric) const { return values_[static_cast<size_t>(metric)]; }
-  void SplitRequestsByBytes(Activity& activity) const;
+  void SplitRequestsByBytes(v1::Sample& sample) const;
   std::optional<double> ByteRate(Metric bytes, Metric requests, Metric size) const;
 
   std::array<std::optional<double>, static_cast<size_t>(Metric::kUnused)> values_;

@@ -71,9 +71,9 @@ bool IsOtherForm(std::string_view line) {
          (Contains(line, "; DEV; ") && Contains(line, "; rd_ticks; "));
 }
 
-class Reader : public LogReader {
+class SadfReader : public LogReader {
  public:
-  explicit Reader(const Source& source) : source_(source), reports_(source) {}
+  explicit SadfReader(const Source& source) : source_(source), reports_(source) {}
 
   absl::Status Read(const LineCursor& cursor) override {
     const std::string_view line = cursor.line();
@@ -165,7 +165,7 @@ bool IsSadf(std::string_view text) {
 }
 
 std::unique_ptr<LogReader> NewSadfReader(const Source& source) {
-  return std::make_unique<Reader>(source);
+  return std::make_unique<SadfReader>(source);
 }
 
 }  // namespace stripewise::collectors

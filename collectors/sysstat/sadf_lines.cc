@@ -48,9 +48,9 @@ bool HasBothDecimals(std::string_view value) {
   return value.size() > 3 && value.find_first_of(".,") == value.size() - 3;
 }
 
-class Reader : public LogReader {
+class SadfLinesReader : public LogReader {
  public:
-  explicit Reader(const Source& source) : reports_(source) {}
+  explicit SadfLinesReader(const Source& source) : reports_(source) {}
 
   absl::Status Read(const LineCursor& cursor) override {
     line_ = cursor.number();
@@ -120,7 +120,7 @@ bool IsSadfLines(std::string_view text) {
 }
 
 std::unique_ptr<LogReader> NewSadfLinesReader(const Source& source) {
-  return std::make_unique<Reader>(source);
+  return std::make_unique<SadfLinesReader>(source);
 }
 
 }  // namespace stripewise::collectors

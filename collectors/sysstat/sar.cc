@@ -55,9 +55,9 @@ std::optional<DiskHeader> ParseDiskHeader(Fields fields) {
   return header;
 }
 
-class Reader : public LogReader {
+class SarReader : public LogReader {
  public:
-  explicit Reader(const Source& source) : mixed_(source.mixed), reports_(source) {}
+  explicit SarReader(const Source& source) : mixed_(source.mixed), reports_(source) {}
 
   absl::Status Read(const LineCursor& cursor) override {
     const std::string_view line = cursor.line();
@@ -208,7 +208,7 @@ bool IsSar(std::string_view text) {
 }
 
 std::unique_ptr<LogReader> NewSarReader(const Source& source) {
-  return std::make_unique<Reader>(source);
+  return std::make_unique<SarReader>(source);
 }
 
 }  // namespace stripewise::collectors

@@ -75,9 +75,9 @@ size_t FindRoot(std::string_view text) {
   return std::string_view::npos;
 }
 
-class Reader : public LogReader {
+class SysstatJsonReader : public LogReader {
  public:
-  explicit Reader(const Source& source)
+  explicit SysstatJsonReader(const Source& source)
       : source_(source),
         iostat_(source, SysstatLog::Tool::kIostat),
         sadf_(source, SysstatLog::Tool::kSar) {}
@@ -304,7 +304,7 @@ bool IsSysstatJson(std::string_view text) {
 }
 
 std::unique_ptr<LogReader> NewSysstatJsonReader(const Source& source) {
-  return std::make_unique<Reader>(source);
+  return std::make_unique<SysstatJsonReader>(source);
 }
 
 }  // namespace stripewise::collectors

@@ -15,13 +15,13 @@ size_t Decimals(std::string_view figure) {
 
 // When a counter falls, sysstat prints the difference modulo 2^32 or 2^64. No device comes near
 // these limits, and even 2^32 milliseconds over a day pass the last.
-bool HasOverflowed(const Activity& activity) {
+bool HasOverflowed(const v1::Sample& sample) {
   constexpr double kMostRequests = 1e8;
   constexpr double kMostBytes = 1e12;
   constexpr double kMostBusy = 40;
-  return activity.reads_per_second + activity.writes_per_second > kMostRequests ||
-         activity.read_bytes_per_second > kMostBytes ||
-         activity.write_bytes_per_second > kMostBytes || activity.busy_fraction > kMostBusy;
+  return sample.reads_per_second() + sample.writes_per_second() > kMostRequests ||
+         sample.read_bytes_per_second() > kMostBytes ||
+         sample.write_bytes_per_second() > kMostBytes || sample.busy_fraction() > kMostBusy;
 }
 
 }  // namespace
@@ -96,11 +96,11 @@ absl::Status SysstatLog::Add(const SysstatReport& report) {
       (keep ? groups_kept_ : groups_left_out_).Add(report.line);
       if (!keep) continue;
     }
-    const Activity activity = row.figures.ToActivity();
-    if (HasOverflowed(activity)) {
-      series.AddUnmeasured(row.device, activity);
+    const v1::Sample sample = row.figures.ToSample();
+    if (HasOverflowed(sample)) {
+      series.AddUnmeasured(row.device, sample);
       overflows_.Add(report.line);
-    } else if (!series.Add(row.device, activity)) {
+    } else if (!series.Add(row.device, sample)) {
       return source_.Fault(
           report.line, Concat(row.device, " is twice in one report; keep every header line, or ",
                               CaptureAgain()));

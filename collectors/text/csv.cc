@@ -10,8 +10,6 @@
 namespace stripewise::collectors {
 namespace {
 
-constexpr size_t kNone = std::string_view::npos;
-
 // Takes one cell from `rest`, up to its delimiter or line end. Nothing if a quote stays open.
 std::optional<std::string> TakeCell(std::string_view& rest, char delimiter) {
   std::string cell;

@@ -14,8 +14,6 @@
 namespace stripewise::collectors {
 namespace {
 
-constexpr size_t kNone = std::string_view::npos;
-
 // The parser limits the depth.
 JsonNode ToNode(simdjson::dom::element element) {  // NOLINT(misc-no-recursion)
   JsonNode node;

@@ -1,6 +1,5 @@
 #include "collectors/text/message_check.h"
 
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -48,31 +47,6 @@ std::optional<std::string_view> TakePayload(Wire::WireType wire_type, std::strin
 }
 
 // Judges one value that is not a message, and returns what follows its path in a fault.
-using ValueCheck = std::optional<std::string> (*)(const Message&, const FieldDescriptor&,
-                                                  int index);
-
-std::optional<std::string> FindInValues(const Message& message, ValueCheck check) {
-  const Reflection& reflection = *message.GetReflection();
-  std::vector<const FieldDescriptor*> fields;
-  reflection.ListFields(message, &fields);
-  for (const FieldDescriptor* field : fields) {
-    const bool nested = field->message_type() != nullptr;
-    if (!field->is_repeated()) {
-      const auto fault = nested ? FindInValues(reflection.GetMessage(message, field), check)
-                                : check(message, *field, kSingular);
-      if (fault) return Concat(field->name(), nested ? "." : "", *fault);
-      continue;
-    }
-    for (int index = 0; index < reflection.FieldSize(message, field); ++index) {
-      const auto fault =
-          nested ? FindInValues(reflection.GetRepeatedMessage(message, field, index), check)
-                 : check(message, *field, index);
-      if (fault) return Concat(field->name(), "[", index, nested ? "]." : "]", *fault);
-    }
-  }
-  return std::nullopt;
-}
-
 std::optional<std::string> CheckKnown(const Message& message, const FieldDescriptor& field,
                                       int index) {
   const Reflection& reflection = *message.GetReflection();
@@ -87,20 +61,6 @@ std::optional<std::string> CheckKnown(const Message& message, const FieldDescrip
     if (field.enum_type()->FindValueByNumber(value) == nullptr) {
       return Concat(": ", value, " is no ", field.enum_type()->name(), "; give one by name");
     }
-  }
-  return std::nullopt;
-}
-
-std::optional<std::string> CheckNumber(const Message& message, const FieldDescriptor& field,
-                                       int index) {
-  if (field.type() != FieldDescriptor::TYPE_DOUBLE) return std::nullopt;
-  const Reflection& reflection = *message.GetReflection();
-  const double value = index == kSingular ? reflection.GetDouble(message, &field)
-                                          : reflection.GetRepeatedDouble(message, &field, index);
-  if (!std::isfinite(value)) return ": not a finite number; leave out what was not measured";
-  if (value < 0) return ": negative; give zero or more";
-  if (value > 1 && (field.name().ends_with("_fraction") || field.name().ends_with("_ratio"))) {
-    return ": more than 1; give a share from 0 to 1, not a percentage";
   }
   return std::nullopt;
 }
@@ -136,11 +96,25 @@ std::optional<std::string> FindWireFault(std::string_view bytes, const Descripto
 }
 
 std::optional<std::string> FindUnknownValue(const Message& message) {
-  return FindInValues(message, CheckKnown);
-}
-
-std::optional<std::string> FindBadNumber(const Message& message) {
-  return FindInValues(message, CheckNumber);
+  const Reflection& reflection = *message.GetReflection();
+  std::vector<const FieldDescriptor*> fields;
+  reflection.ListFields(message, &fields);
+  for (const FieldDescriptor* field : fields) {
+    const bool nested = field->message_type() != nullptr;
+    if (!field->is_repeated()) {
+      const auto fault = nested ? FindUnknownValue(reflection.GetMessage(message, field))
+                                : CheckKnown(message, *field, kSingular);
+      if (fault) return Concat(field->name(), nested ? "." : "", *fault);
+      continue;
+    }
+    for (int index = 0; index < reflection.FieldSize(message, field); ++index) {
+      const auto fault =
+          nested ? FindUnknownValue(reflection.GetRepeatedMessage(message, field, index))
+                 : CheckKnown(message, *field, index);
+      if (fault) return Concat(field->name(), "[", index, nested ? "]." : "]", *fault);
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace stripewise::collectors

@@ -21,9 +21,6 @@ std::optional<std::string> FindWireFault(std::string_view bytes,
 // Finds unknown enum values and bad UTF-8.
 std::optional<std::string> FindUnknownValue(const google::protobuf::Message& message);
 
-// Finds NaN, infinite and negative numbers, and fractions and ratios above 1.
-std::optional<std::string> FindBadNumber(const google::protobuf::Message& message);
-
 }  // namespace stripewise::collectors
 
 #endif  // STRIPEWISE_COLLECTORS_TEXT_MESSAGE_CHECK_H_

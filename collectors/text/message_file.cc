@@ -136,4 +136,9 @@ absl::Status ParseMessage(std::string_view source_name, std::string_view bytes, 
   return absl::OkStatus();
 }
 
+absl::Status ReadMessageFile(const std::string& path, Message& message) {
+  ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
+  return ParseMessage(path, bytes, message);
+}
+
 }  // namespace stripewise::collectors

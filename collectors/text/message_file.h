@@ -26,6 +26,8 @@ absl::Status ReadFileInPieces(const std::string& path,
 absl::Status ParseMessage(std::string_view source_name, std::string_view bytes,
                           google::protobuf::Message& message);
 
+absl::Status ReadMessageFile(const std::string& path, google::protobuf::Message& message);
+
 }  // namespace stripewise::collectors
 
 #endif  // STRIPEWISE_COLLECTORS_TEXT_MESSAGE_FILE_H_

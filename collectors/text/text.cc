@@ -1,24 +1,12 @@
 #include "collectors/text/text.h"
 
 #include <algorithm>
-#include <charconv>
 #include <system_error>
 
 namespace stripewise::collectors {
 namespace {
 
-char LowerLetter(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
-
 bool IsSeparator(char c) { return IsSpace(c) || c == ';'; }
-
-template <typename Number>
-std::optional<Number> ParseWhole(std::string_view text) {
-  Number value = 0;
-  const char* const end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value);
-  if (error != std::errc() || stop != end) return std::nullopt;
-  return value;
-}
 
 // Digits with at most one decimal mark between them. With so few, both the digits and the power of
 // ten are exact doubles, so their quotient is rounded as from_chars would round it.
@@ -56,26 +44,6 @@ bool LineCursor::Next() {
   return false;
 }
 
-std::string_view Trim(std::string_view text) {
-  while (!text.empty() && IsSpace(text.front())) text.remove_prefix(1);
-  while (!text.empty() && IsSpace(text.back())) text.remove_suffix(1);
-  return text;
-}
-
-std::string Lower(std::string_view text) {
-  std::string lower(text);
-  for (char& c : lower) c = LowerLetter(c);
-  return lower;
-}
-
-bool Contains(std::string_view text, std::string_view part) {
-  return text.find(part) != std::string_view::npos;
-}
-
-bool StartsWithAnyCase(std::string_view text, std::string_view lower_prefix) {
-  return std::ranges::equal(text.substr(0, lower_prefix.size()), lower_prefix, {}, LowerLetter);
-}
-
 size_t LineAt(std::string_view text, size_t offset) {
   return 1 + static_cast<size_t>(std::ranges::count(text.substr(0, offset), '\n'));
 }
@@ -101,8 +69,6 @@ std::optional<double> ParseNumber(std::string_view text) {
   with_point[comma] = '.';
   return ParseWhole<double>(with_point);
 }
-
-std::optional<uint64_t> ParseCount(std::string_view text) { return ParseWhole<uint64_t>(text); }
 
 std::optional<Quantity> ParseQuantity(std::string_view text) {
   const size_t last_digit = text.find_last_of("0123456789");

@@ -11,7 +11,11 @@
 #include <type_traits>
 #include <vector>
 
+#include "base/strings.h"
+
 namespace stripewise::collectors {
+
+inline constexpr size_t kNone = std::string_view::npos;
 
 // Steps through the lines of a text that hold more than white space.
 class LineCursor {
@@ -39,15 +43,6 @@ class LineCursor {
   bool unterminated_ = false;
 };
 
-constexpr bool IsDigit(char c) { return c >= '0' && c <= '9'; }
-constexpr bool IsLetter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
-constexpr bool IsSpace(char c) { return c == ' ' || c == '\t' || c == '\n'; }
-
-std::string_view Trim(std::string_view text);
-std::string Lower(std::string_view text);
-bool Contains(std::string_view text, std::string_view part);
-bool StartsWithAnyCase(std::string_view text, std::string_view lower_prefix);
-
 // The line, counted from 1, that holds the byte at `offset`.
 size_t LineAt(std::string_view text, size_t offset);
 
@@ -57,9 +52,6 @@ void SplitFields(std::string_view line, std::vector<std::string_view>& fields);
 // A finite number that is not negative, with a decimal point or a decimal comma.
 std::optional<double> ParseNumber(std::string_view text);
 
-// A whole number that is not negative.
-std::optional<uint64_t> ParseCount(std::string_view text);
-
 struct Quantity {
   double number = 0;
   std::string_view unit;
@@ -67,21 +59,6 @@ struct Quantity {
 
 // A number as ParseNumber takes it, and whatever follows.
 std::optional<Quantity> ParseQuantity(std::string_view text);
-
-// Joins strings and integers. Debian's absl::StrCat does not take std::string_view.
-template <typename... Parts>
-std::string Concat(const Parts&... parts) {
-  std::string result;
-  const auto append = [&result]<typename Part>(const Part& part) {
-    if constexpr (std::is_integral_v<Part>) {
-      result += std::to_string(part);
-    } else {
-      result += part;
-    }
-  };
-  (append(parts), ...);
-  return result;
-}
 
 }  // namespace stripewise::collectors
 

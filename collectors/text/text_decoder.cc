@@ -17,7 +17,6 @@ constexpr char kEscape = '\x1b';
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
 constexpr size_t kLongestLineBytes = size_t{16} << 20U;
-constexpr size_t kNone = std::string_view::npos;
 
 char32_t ByteAt(std::string_view bytes, size_t at) { return static_cast<unsigned char>(bytes[at]); }
 

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "collectors/snapshot/drive_facts.h"
+#include "collectors/facts/drive_facts.h"
 #include "collectors/text/text.h"
 
 namespace stripewise::collectors {

@@ -5,10 +5,10 @@
 #include <span>
 #include <utility>
 
-#include "collectors/snapshot/drive_facts.h"
-#include "collectors/snapshot/entries.h"
+#include "collectors/facts/drive_facts.h"
 #include "collectors/text/text.h"
 #include "re2/re2.h"
+#include "snapshot/entries.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -193,7 +193,7 @@ std::vector<v1::Array> ToArrays(const Source& source, const Pool& pool, Rows row
 }
 
 void AddHelpers(Rows rows, v1::Member::Role role, v1::Array& array) {
-  NameIndex members(array.mutable_members());
+  snapshot::NameIndex members(array.mutable_members());
   for (const VdevRow& row : rows) {
     // A spare in use is a member already, and dRAID's spares are space on the other drives.
     if (IsVdevGroup(row.name) || row.state == State::kDown) continue;
@@ -225,7 +225,7 @@ void AddDriveHealth(std::string_view name, std::string_view state, VdevErrors er
   if (const std::string lower = Lower(state); lower == "faulted" || lower == "degraded")
     device.mutable_identity()->set_healthy(false);
   if (device.has_identity())
-    NameIndex(snapshot.mutable_devices()).FindOrAdd(name) = std::move(device);
+    snapshot::NameIndex(snapshot.mutable_devices()).FindOrAdd(name) = std::move(device);
 }
 
 absl::Status NoPoolIn(const Source& source) {
@@ -272,16 +272,16 @@ void AddPool(const Source& source, const Pool& pool, v1::Snapshot& snapshot) {
          ToArrays(source, pool, classes[kind], Concat(name, "/", kind), snapshot))
       arrays.push_back(std::move(array));
   }
-  NameIndex known_arrays(snapshot.mutable_arrays());
-  NameIndex caches(snapshot.mutable_caches());
+  snapshot::NameIndex known_arrays(snapshot.mutable_arrays());
+  snapshot::NameIndex caches(snapshot.mutable_caches());
   for (const v1::Array& array : arrays) {
     known_arrays.FindOrAdd(array.name()) = array;
-    AddOnce(array.name(), *caches.FindOrAdd("arc").mutable_backing_devices());
+    snapshot::AddOnce(array.name(), *caches.FindOrAdd("arc").mutable_backing_devices());
     for (const VdevRow& row : classes["cache"]) {
       if (row.state == State::kDown) continue;
       v1::HostCache& cache = caches.FindOrAdd("l2arc");
-      AddOnce(array.name(), *cache.mutable_backing_devices());
-      AddOnce(row.name, *cache.mutable_cache_devices());
+      snapshot::AddOnce(array.name(), *cache.mutable_backing_devices());
+      snapshot::AddOnce(row.name, *cache.mutable_cache_devices());
     }
   }
 }

@@ -9,16 +9,16 @@
 #include <vector>
 
 #include "base/status_macros.h"
-#include "collectors/logs/activity.h"
+#include "collectors/facts/drive_facts.h"
 #include "collectors/logs/series.h"
-#include "collectors/snapshot/device_names.h"
-#include "collectors/snapshot/drive_facts.h"
-#include "collectors/snapshot/entries.h"
 #include "collectors/text/text.h"
 #include "collectors/text/timestamp.h"
 #include "collectors/text/units.h"
 #include "collectors/zfs/zfs_vdevs.h"
 #include "re2/re2.h"
+#include "snapshot/device_names.h"
+#include "snapshot/entries.h"
+#include "stripewise/v1/snapshot.pb.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -46,7 +46,7 @@ bool IsScriptedPoolRow(const Fields& fields) {
   constexpr double kLeastAllocated = 32 << 10;
   constexpr double kLeastFree = 1 << 20;
   if (fields.size() != kPlainColumns && fields.size() < 16) return false;
-  if (!IsLetter(fields[0][0]) || IsKernelName(fields[0])) return false;
+  if (!IsLetter(fields[0][0]) || snapshot::IsKernelName(fields[0])) return false;
   const bool figures =
       std::all_of(fields.begin() + 1, fields.begin() + kPlainColumns, [](auto each) {
         return ParseCount(each) || (IsLetter(each.back()) && ParseBinarySize(each));
@@ -57,8 +57,8 @@ bool IsScriptedPoolRow(const Fields& fields) {
 
 bool LooksLikeDrive(std::string_view name) {
   constexpr size_t kShortestId = 20;
-  return IsKernelName(name) || Contains(name, "/") || IsDigit(name[0]) ||
-         (IsPersistentName(name) && name.size() >= kShortestId);
+  return snapshot::IsKernelName(name) || Contains(name, "/") || IsDigit(name[0]) ||
+         (snapshot::IsPersistentName(name) && name.size() >= kShortestId);
 }
 
 // "12ms", or nanoseconds under -p. No drive takes under a microsecond, but a queue is that short.
@@ -73,7 +73,7 @@ struct Row {
   VdevRow vdev;
   bool is_pool = false;
   // Absent for a row that stands for others, and for a drive that is gone.
-  std::optional<Activity> activity;
+  std::optional<v1::Sample> sample;
 };
 
 struct Report {
@@ -83,9 +83,9 @@ struct Report {
   std::set<std::string> names;
 };
 
-class Reader : public LogReader {
+class ZpoolIostatReader : public LogReader {
  public:
-  explicit Reader(const Source& source) : source_(source) {}
+  explicit ZpoolIostatReader(const Source& source) : source_(source) {}
 
   // Each command starts with a report since the import, unless it has -y.
   void NotePrompt(std::string_view prompt) override {
@@ -170,20 +170,21 @@ class Reader : public LogReader {
   }
 
   bool IsPool(const VdevRow& row) const {
-    if (IsVdevGroup(row.name) || IsKernelName(row.name) || fields_.size() < kPlainColumns ||
-        ParseBinarySize(fields_[kAllocated]).value_or(0) == 0) {
+    if (IsVdevGroup(row.name) || snapshot::IsKernelName(row.name) ||
+        fields_.size() < kPlainColumns || ParseBinarySize(fields_[kAllocated]).value_or(0) == 0) {
       return false;
     }
     return headed_ ? row.indent <= margin_ : !LooksLikeDrive(fields_[0]);
   }
 
   absl::Status ReadRow(const LineCursor& cursor) {
-    Row row{.vdev = {.name = PlainName(fields_[0]), .indent = cursor.indent()}, .activity = {}};
+    Row row{.vdev = {.name = snapshot::PlainName(fields_[0]), .indent = cursor.indent()},
+            .sample = {}};
     row.is_pool = IsPool(row.vdev);
     const bool stands_for_others =
         !row.is_pool && (IsVdevGroup(row.vdev.name) || IsVdevClass(row.vdev.name));
     if (!stands_for_others && fields_[kOperations] != "-") {
-      ASSIGN_OR_RETURN(row.activity, ReadActivity(cursor));
+      ASSIGN_OR_RETURN(row.sample, ReadSample(cursor));
       if (report_.names.contains(row.vdev.name)) EndReport();
     }
     if (report_.rows.empty()) {
@@ -200,7 +201,7 @@ class Reader : public LogReader {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<Activity> ReadActivity(const LineCursor& cursor) const {
+  absl::StatusOr<v1::Sample> ReadSample(const LineCursor& cursor) const {
     std::vector<double> figures(kPlainColumns);
     for (size_t at = kOperations; at < kPlainColumns; ++at) {
       const std::optional<double> figure = ParseBinarySize(fields_[at]);
@@ -210,17 +211,18 @@ class Reader : public LogReader {
       }
       figures[at] = *figure;
     }
-    Activity activity;
-    activity.reads_per_second = figures[kOperations];
-    activity.writes_per_second = figures[kOperations + 1];
-    activity.read_bytes_per_second = figures[kBandwidth];
-    activity.write_bytes_per_second = figures[kBandwidth + 1];
+    v1::Sample sample;
+    sample.set_reads_per_second(figures[kOperations]);
+    sample.set_writes_per_second(figures[kOperations + 1]);
+    sample.set_read_bytes_per_second(figures[kBandwidth]);
+    sample.set_write_bytes_per_second(figures[kBandwidth + 1]);
     // disk_wait is the kernel's await. total_wait adds the time in ZFS's own queues.
     if (latencies_) {
-      activity.read_latency_seconds = ParseWait(fields_[kDiskWait]);
-      activity.write_latency_seconds = ParseWait(fields_[kDiskWait + 1]);
+      if (const auto value = ParseWait(fields_[kDiskWait])) sample.set_read_latency_seconds(*value);
+      if (const auto value = ParseWait(fields_[kDiskWait + 1]))
+        sample.set_write_latency_seconds(*value);
     }
-    return activity;
+    return sample;
   }
 
   void EndReport() {
@@ -233,13 +235,13 @@ class Reader : public LogReader {
 
   void AddToSeries(const Report& report, std::optional<double> duration) {
     for (const Row& row : report.rows) {
-      if (row.activity) series_.Add(row.vdev.name, *row.activity);
+      if (row.sample) series_.Add(row.vdev.name, *row.sample);
     }
     series_.EndInterval(report.time ? report.time->UnixSeconds() : std::nullopt, duration);
   }
 
   void AddPools(v1::Snapshot& snapshot) const {
-    DeviceIndex devices(snapshot.mutable_devices());
+    snapshot::DeviceIndex devices(snapshot.mutable_devices());
     std::vector<Pool> pools;
     for (const Row& row : last_.rows) {
       if (row.is_pool) pools.push_back({.line = last_.line});
@@ -247,8 +249,8 @@ class Reader : public LogReader {
       pools.back().rows.push_back(row.vdev);
       const std::string& name = pools.back().rows[0].name;
       v1::Device& total = devices.FindOrAdd(name);
-      AddOnce(PoolTotalAlias(name), *total.mutable_aliases());
-      if (!row.is_pool && row.activity) total.add_lower_devices(row.vdev.name);
+      snapshot::AddOnce(snapshot::PoolTotalAlias(name), *total.mutable_aliases());
+      if (!row.is_pool && row.sample) total.add_lower_devices(row.vdev.name);
     }
     // -H prints no indentation, and no rows for logs and caches.
     if (!headed_) return;
@@ -288,7 +290,7 @@ bool IsZpoolIostat(std::string_view text) {
 }
 
 std::unique_ptr<LogReader> NewZpoolIostatReader(const Source& source) {
-  return std::make_unique<Reader>(source);
+  return std::make_unique<ZpoolIostatReader>(source);
 }
 
 }  // namespace stripewise::collectors

@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "base/status_macros.h"
-#include "collectors/snapshot/device_names.h"
 #include "collectors/text/json_tree.h"
 #include "collectors/text/text.h"
 #include "collectors/zfs/zfs_vdevs.h"
+#include "snapshot/device_names.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -35,7 +35,7 @@ v1::Maintenance MaintenanceOf(const JsonNode& pool) {
 absl::Status AddRows(const Source& source,  // NOLINT(misc-no-recursion)
                      const JsonNode& vdevs, size_t depth, Pool& pool, v1::Snapshot& snapshot) {
   for (const JsonNode& vdev : vdevs.children) {
-    const std::string name = PlainName(vdev.key);
+    const std::string name = snapshot::PlainName(vdev.key);
     const std::string& word = vdev["state"].text;
     std::optional<State> state = ParseVdevState(word);
     if (!state && !word.empty()) {

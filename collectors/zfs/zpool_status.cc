@@ -8,11 +8,11 @@
 #include <vector>
 
 #include "base/status_macros.h"
-#include "collectors/snapshot/device_names.h"
-#include "collectors/snapshot/drive_facts.h"
+#include "collectors/facts/drive_facts.h"
 #include "collectors/text/text.h"
 #include "collectors/zfs/zfs_vdevs.h"
 #include "re2/re2.h"
+#include "snapshot/device_names.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -29,9 +29,9 @@ Table TableHeadedBy(std::string_view line) {
   return Contains(lower, "alloc") && Contains(lower, "health") ? Table::kList : Table::kNone;
 }
 
-class Reader {
+class ZpoolStatusReader {
  public:
-  explicit Reader(const Source& source) : source_(source), cursor_(source.text) {}
+  explicit ZpoolStatusReader(const Source& source) : source_(source), cursor_(source.text) {}
 
   absl::StatusOr<v1::Snapshot> Read() {
     while (cursor_.Next()) {
@@ -87,7 +87,7 @@ class Reader {
     Fields fields;
     SplitFields(cursor_.line(), fields);
     if (fields.empty()) return absl::OkStatus();
-    VdevRow row{.name = PlainName(fields[0]), .indent = cursor_.indent()};
+    VdevRow row{.name = snapshot::PlainName(fields[0]), .indent = cursor_.indent()};
     const auto word = std::find_if(fields.begin() + 1, fields.end(), ParseVdevState);
     if (word == fields.end() && !IsVdevClass(row.name)) {
       if (table_ == Table::kStatus && fields.size() == 5 && ParseCount(fields[4]) &&
@@ -145,6 +145,8 @@ bool IsZpoolStatus(std::string_view text) {
   return false;
 }
 
-absl::StatusOr<v1::Snapshot> ReadZpoolStatus(const Source& source) { return Reader(source).Read(); }
+absl::StatusOr<v1::Snapshot> ReadZpoolStatus(const Source& source) {
+  return ZpoolStatusReader(source).Read();
+}
 
 }  // namespace stripewise::collectors

@@ -9,7 +9,7 @@ namespace {
 using Seconds = Refresher::Seconds;
 
 constexpr Seconds kPressingPeriod{1};
-constexpr Seconds kCancellationPoll{0.1};
+constexpr Seconds kRefreshPoll{0.1};
 // A pressing host goes ahead of those that have waited this much longer, and no further.
 constexpr Seconds kHeadStart{600};
 
@@ -53,7 +53,7 @@ absl::Status Refresher::Freshen(const std::string& host, Seconds max_age,
     if (state.covered >= std::min(asked, state.touched) || Now() - state.refreshed < max_age)
       return absl::OkStatus();
     if (!state.busy) return RefreshUnlocked(host, keep_going, lock);
-    done_.wait_for(lock, kCancellationPoll);
+    done_.wait_for(lock, kRefreshPoll);
   }
   return absl::CancelledError("cancelled");
 }

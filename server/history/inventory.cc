@@ -5,6 +5,9 @@
 #include <optional>
 #include <set>
 
+#include "snapshot/field_rules.h"
+#include "snapshot/validation.h"
+
 namespace stripewise::server::history {
 namespace {
 
@@ -40,28 +43,18 @@ class Index {
   std::map<std::pair<Entry::ThingCase, std::string>, Entry*> entries_;
 };
 
-// Most snapshots say little of a device, so what they leave out stays.
-void LayOver(const Device& newer, Device& device) {
-  device.set_name(newer.name());
-  if (newer.has_drive()) device.mutable_drive()->MergeFrom(newer.drive());
-  if (newer.has_identity()) *device.mutable_identity() = newer.identity();
-  if (!newer.parent().empty()) device.set_parent(newer.parent());
-  if (!newer.lower_devices().empty()) *device.mutable_lower_devices() = newer.lower_devices();
-  if (!newer.aliases().empty()) *device.mutable_aliases() = newer.aliases();
-}
-
 void UpdateDevice(const Device& device, double time, Entry& entry) {
   for (const Sample& sample : device.samples())
     entry.set_sampled_unix_seconds(
         std::max(entry.sampled_unix_seconds(), sample.end_unix_seconds()));
   if (time >= entry.described_unix_seconds()) {
-    LayOver(device, *entry.mutable_device());
+    snapshot::LayOver(device, *entry.mutable_device());
     entry.set_described_unix_seconds(time);
     return;
   }
   Device older;
-  LayOver(device, older);
-  LayOver(entry.device(), older);
+  snapshot::LayOver(device, older);
+  snapshot::LayOver(entry.device(), older);
   *entry.mutable_device() = older;
 }
 
@@ -150,7 +143,7 @@ bool Update(const Snapshot& snapshot, double now, Inventory& inventory) {
 
 Snapshot Described(const std::string& host, const Inventory& inventory) {
   Snapshot snapshot;
-  snapshot.set_format_version(1);
+  snapshot.set_format_version(snapshot::kFormatVersion);
   snapshot.set_host_name(host);
   snapshot.set_kernel_release(inventory.kernel_release());
   *snapshot.mutable_runs() = inventory.runs();

@@ -8,8 +8,8 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "base/status_macros.h"
-#include "collectors/logs/series.h"
 #include "server/history/stored.h"
+#include "snapshot/sample_rules.h"
 
 namespace stripewise::server::history {
 namespace {
@@ -49,8 +49,9 @@ std::vector<Span> Joined(std::vector<Span> spans, double slack) {
 
 void Absorb(const DeviceSlice& part, DeviceSlice& whole) {
   const bool is_later = part.sample().end_unix_seconds() >= whole.sample().end_unix_seconds();
-  *whole.mutable_sample() = is_later ? collectors::Series::Merged(whole.sample(), part.sample())
-                                     : collectors::Series::Merged(part.sample(), whole.sample());
+  Sample merged = is_later ? whole.sample() : part.sample();
+  snapshot::Append(is_later ? part.sample() : whole.sample(), merged);
+  *whole.mutable_sample() = snapshot::WithoutUnmeasured(std::move(merged));
   std::vector<Span> spans;
   AppendSpans(whole, spans);
   AppendSpans(part, spans);

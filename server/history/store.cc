@@ -224,7 +224,7 @@ absl::Status Store::CheckRoom() {
       writer_->Integer("SELECT max((SELECT count(*) FROM arrays), (SELECT count(*) FROM hosts))"));
   if (count <= max_arrays_) return absl::OkStatus();
   return absl::ResourceExhaustedError(absl::StrCat(
-      "the server keeps up to ", max_arrays_, " arrays; delete a host, or raise --max-arrays"));
+      "the server keeps up to ", max_arrays_, " arrays; delete a host, or raise `max_arrays`"));
 }
 
 absl::Status Store::Delete(const std::string& host) {

@@ -196,12 +196,12 @@ TEST(Advise, AVolumeIsNotTakenForAFailingSsd) {
   EXPECT_EQ(OnlyAdvice(request).verdict(), "far slower than a healthy drive");
 }
 
-TEST(Advise, AnAmbiguousLayoutNamesTheFlagThatSettlesIt) {
+TEST(Advise, AnAmbiguousLayoutNamesTheFieldThatSettlesIt) {
   v1::AdviseRequest request = FourDisks(v1::RAID_LEVEL_RAID5);
   request.mutable_snapshot()->clear_arrays();
   EXPECT_EQ(Advise(request).value().arrays_size(), 4);
   request.mutable_stated()->set_level(v1::RAID_LEVEL_RAID5);
-  EXPECT_THAT(std::string(Advise(request).status().message()), HasSubstr("--members"));
+  EXPECT_THAT(std::string(Advise(request).status().message()), HasSubstr("stated.members"));
   for (const char* name : {"sda", "sdb"}) request.mutable_stated()->add_members()->set_name(name);
   EXPECT_THAT(std::string(Advise(request).status().message()), HasSubstr("RAID5 needs at least 3"));
   request.mutable_stated()->add_members()->set_name("sdc");

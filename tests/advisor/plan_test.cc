@@ -143,7 +143,7 @@ TEST(Plan, NamesTheFieldAtFault) {
       R"(drives { name: "a" price: 1 drive { kind: DRIVE_KIND_SSD capacity_bytes: 1e12 } })";
   const std::pair<std::string, const char*> faults[] = {
       {"format_version: 2", "format_version"},
-      {"workloads {}", "workloads[1]: needs iops"},
+      {"workloads {}", "workloads[1]: needs `iops`"},
       {"targets { latency_seconds: 0 }", "targets.latency_seconds"},
       {"targets { growth: -1 }", "targets.growth"},
       {"workloads { outstanding: 60000 } targets { growth: 1 }", "targets.growth"},

@@ -215,7 +215,7 @@ TEST(Predict, BadInputNamesItsField) {
   const std::string good = "level: RAID_LEVEL_RAID5 drive_count: 4 drive { service_seconds: 0.01 }";
   EXPECT_THAT(refusal(good, "iops: nan"), HasSubstr("scenario.workloads[0].iops"));
   EXPECT_THAT(refusal(good, "iops: 1 read_fraction: 1.5"), HasSubstr("read_fraction"));
-  EXPECT_THAT(refusal(good, "read_fraction: 1"), HasSubstr("iops or outstanding"));
+  EXPECT_THAT(refusal(good, "read_fraction: 1"), HasSubstr("`iops` or `outstanding`"));
   EXPECT_THAT(refusal(good + "controller { service_seconds: -1 }", "iops: 1"),
               HasSubstr("scenario.array.controller.service_seconds"));
   EXPECT_THAT(

@@ -153,13 +153,14 @@ TEST(Predict, NamesTheBadFlagOrField) {
   ExpectRefusal(base + "--method=guess", "--method");
   ExpectRefusal(base + "--seed=1", "--seed needs --method=simulate");
   ExpectRefusal(base + "--rebuild-rate=1MB/s --scrub-rate=1MB/s", "not both");
-  ExpectRefusal(base + "--drive-kind=hdd --failed-drives=2", "failed_drive_count");
-  ExpectRefusal(base + "--drive-kind=hdd --failed-over", "failed_over");
+  ExpectRefusal(base + "--drive-kind=hdd --failed-drives=2", "--failed-drives");
+  ExpectRefusal(base + "--drive-kind=hdd --failed-over", "--failed-over");
   ExpectRefusal(base + "--outstanding=4", "--iops or --outstanding");
   ExpectRefusal(base + "--drive-rpm=7200 --drive-rotational-latency=4ms", "not both");
   ExpectRefusal("predict --drive-count=0", "--drive-count");
   ExpectRefusal("predict --raid=raid5 --drive-count=4 --drive-service=5ms", "--iops");
-  ExpectRefusal("predict --raid=raid5 --drive-count=2 --drive-service=5ms --iops=1", "drive_count");
+  ExpectRefusal("predict --raid=raid5 --drive-count=2 --drive-service=5ms --iops=1",
+                "--drive-count");
 }
 
 TEST(Predict, NamesTheBadFile) {

@@ -69,7 +69,7 @@ TEST(Serve, AnswersAsTheProgramAloneDoes) {
     EXPECT_EQ(remote.out, RunProgram(command + " --format=json").out);
   }
   ExpectRefusal("predict --raid=5 --drive-count=2 --drive-service=5ms --iops=1 --server=" + address,
-                "drive_count");
+                "--drive-count");
 
   const Outcome second = RunProgram("serve --listen=" + address);
   EXPECT_EQ(second.exit_code, 1);

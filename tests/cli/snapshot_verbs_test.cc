@@ -191,7 +191,7 @@ TEST(Folder, JoinsAPoolByTheFlagOrTheFileThatItAsksFor) {
   WriteScratchFile("zfs/status.txt",
                    synthetic::ZpoolStatus(synthetic::Mirror(0, "ata-A", "ata-B")));
   WriteIostat("zfs", DiskRows({"sda", "sdb"}) + Rows({"zd0"}, 500, "3.00", "70.00"));
-  EXPECT_THAT(RunProgram("advise zfs").err, HasSubstr("--array=tank with --members"));
+  EXPECT_THAT(RunProgram("advise zfs").err, HasSubstr("--array tank with --members"));
   ExpectDisksAt40Percent(Advice("zfs --array=tank --members=sda,sdb", {"tank"})[0], 2);
 
   WriteScratchFile("zfs/links.txt",
@@ -206,8 +206,7 @@ TEST(Folder, DoesNotTakeABusyHardwareVolumeForAFullDisk) {
   ExpectDisksAt40Percent(Advice("raid", {"sdb", "sda"})[0], 8);
 
   WriteScratchFile("raid/storcli.json", synthetic::StorcliVolume("RAID6", 8, ""));
-  EXPECT_THAT(RunProgram("advise raid").err,
-              HasSubstr("--array=DEVICE with --raid and --drive-count"));
+  EXPECT_THAT(RunProgram("advise raid").err, HasSubstr("--array with --raid and --drive-count"));
   EXPECT_EQ(JsonText(Advice("raid", {"c0/v0", "sdb", "sda"})[1], "/saturation_is_minimum"), "true");
   ExpectDisksAt40Percent(Advice("raid --array=sdb --raid=raid6 --drive-count=8", {"sdb"})[0], 8);
 }
@@ -226,7 +225,7 @@ TEST(Folder, KnowsAHardwareVolumeByItsModel) {
                    "/sys/block/sda/queue/rotational:1\n/sys/block/sda/device/model:PERC H730\n");
   const std::string advice = Advice("perc", {"sda"})[0];
   EXPECT_EQ(JsonText(advice, "/saturation_is_minimum"), "true");
-  EXPECT_THAT(JsonText(advice, "/unknowns"), HasSubstr("--raid"));
+  EXPECT_THAT(JsonText(advice, "/unknowns"), HasSubstr("stated.level"));
   ExpectDisksAt40Percent(Advice("perc --raid=raid6 --drive-count=8", {"sda"})[0], 8);
 }
 
@@ -241,7 +240,7 @@ TEST(Folder, AsksWhatLiesUnderEncryptedMembers) {
   WriteIostat("luks", DiskRows({"sda", "sdb", "dm-0", "dm-1"}) + Rows({"md0"}, 80, "0.00", "0.00"));
   WriteScratchFile("luks/mdstat.txt",
                    "md0 : active raid1 dm-0[0] dm-1[1]\n 8 blocks [2/2] [UU]\nunused devices:\n");
-  EXPECT_THAT(RunProgram("advise luks").err, HasSubstr("or give --array=md0"));
+  EXPECT_THAT(RunProgram("advise luks").err, HasSubstr("or give --array md0"));
   ExpectDisksAt40Percent(Advice("luks --array=md0", {"md0"})[0], 2);
 
   WriteScratchFile("luks/sysfs.txt",

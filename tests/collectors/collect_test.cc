@@ -16,10 +16,10 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::Contains;
-using testing::HasSubstr;
+using ::testing::Contains;
+using ::testing::HasSubstr;
 
-constexpr const char* kMdstat = R"(md0 : active raid1 sda1[0] sdb1[1] sdc1[2](S)
+constexpr const char* kSmallMdstat = R"(md0 : active raid1 sda1[0] sdb1[1] sdc1[2](S)
       1024 blocks [2/2] [UU]
 unused devices: <none>
 )";
@@ -32,12 +32,12 @@ absl::StatusOr<v1::Snapshot> CollectFiles(const std::vector<std::string>& texts)
   return CollectPaths(paths);
 }
 
-std::string Counters(int reads, const std::string& name = "sda") {
+std::string CounterRow(int reads, const std::string& name = "sda") {
   return "8 0 " + name + " " + std::to_string(reads) + " 0 0 0 0 0 0 0 0 0 0\n";
 }
 
 TEST(CollectPaths, MergesAFolderByContentAndWarnsOfOtherFiles) {
-  WriteScratch("a.json", kMdstat);
+  WriteScratch("a.json", kSmallMdstat);
   WriteScratch("deeper/b.txt", Fixture("fio_mixed.json"));
   const std::string notes = WriteScratch("notes", "These runs: from Tuesday.\n");
   const v1::Snapshot snapshot = Value(CollectPaths({ScratchFolder()}));
@@ -55,7 +55,7 @@ TEST(CollectPaths, RefusesMissingEmptyAndCorruptInput) {
   EXPECT_THAT(refusal(ScratchFolder()), HasSubstr("nothing usable"));
   WriteScratch("empty", "");
   EXPECT_THAT(refusal(ScratchFolder()), HasSubstr("nothing usable"));
-  WriteScratch("good", kMdstat);
+  WriteScratch("good", kSmallMdstat);
   WriteScratch("corrupt", "runs { iops: -1 }");
   EXPECT_THAT(refusal(ScratchFolder()), HasSubstr("corrupt: runs[0].iops"));
 }
@@ -110,7 +110,7 @@ TEST(CollectPaths, ManyLogsInAnyOrderGiveEachIntervalOnce) {
   const v1::Device device = Named(Value(CollectFiles(logs)).devices(), "sda");
   std::vector<double> rates;
   for (const v1::Sample& sample : device.samples()) rates.push_back(sample.reads_per_second());
-  EXPECT_THAT(rates, testing::ElementsAreArray(slots));
+  EXPECT_THAT(rates, ::testing::ElementsAreArray(slots));
 }
 
 TEST(CollectPaths, KeepsUndatedSamplesAmongDatedLogs) {
@@ -126,34 +126,35 @@ TEST(CollectPaths, KeepsUndatedSamplesAmongDatedLogs) {
 
 TEST(CollectPaths, FillsGapsAndWarnsOfConflicts) {
   const v1::Snapshot snapshot = Value(CollectFiles(
-      {kMdstat, "arrays { name: 'md0' level: RAID_LEVEL_RAID0 cache { read_hit_ratio: 0.5 } }"}));
+      {kSmallMdstat,
+       "arrays { name: 'md0' level: RAID_LEVEL_RAID0 cache { read_hit_ratio: 0.5 } }"}));
   const v1::Array array = Named(snapshot.arrays(), "md0");
   EXPECT_EQ(array.level(), v1::RAID_LEVEL_RAID1);
   EXPECT_EQ(array.cache().read_hit_ratio(), 0.5);
   EXPECT_EQ(array.members_size(), 3);
-  EXPECT_THAT(snapshot.warnings(), testing::ElementsAre(HasSubstr("about md0 (level: ")));
+  EXPECT_THAT(snapshot.warnings(), ::testing::ElementsAre(HasSubstr("about md0 (level: ")));
 }
 
 TEST(CollectPaths, PrefersMdstatToAListOfMembersInEitherOrder) {
   const std::string list =
       "arrays { name: 'md0' drive_count: 3 members { name: 'sda' } "
       "members { name: 'sdb' } members { name: 'sdc' } }";
-  const std::string expected = Collect(kMdstat).DebugString();
-  EXPECT_EQ(Value(CollectFiles({list, kMdstat})).DebugString(), expected);
-  EXPECT_EQ(Value(CollectFiles({kMdstat, list})).DebugString(), expected);
+  const std::string expected = Collect(kSmallMdstat).DebugString();
+  EXPECT_EQ(Value(CollectFiles({list, kSmallMdstat})).DebugString(), expected);
+  EXPECT_EQ(Value(CollectFiles({kSmallMdstat, list})).DebugString(), expected);
 }
 
 TEST(CollectPaths, JoinsSingleReadingsOnlyWhenTheyHaveTimes) {
   const v1::Snapshot snapshot =
-      Value(CollectFiles({"1700000010\n" + Counters(300), "1700000000\n" + Counters(100)}));
+      Value(CollectFiles({"1700000010\n" + CounterRow(300), "1700000000\n" + CounterRow(100)}));
   EXPECT_EQ(Named(snapshot.devices(), "sda").samples().at(0).reads_per_second(), 20);
-  EXPECT_THAT(Refusal(CollectFiles({Counters(100), Counters(300)}).status()),
+  EXPECT_THAT(Refusal(CollectFiles({CounterRow(100), CounterRow(300)}).status()),
               HasSubstr("two with their times"));
 }
 
 TEST(CollectBytes, ReadsEveryToolInASavedSession) {
   const v1::Snapshot snapshot =
-      Collect("$ cat /proc/mdstat\n" + (kMdstat + Fixture("iostat_extended.txt")) +
+      Collect("$ cat /proc/mdstat\n" + (kSmallMdstat + Fixture("iostat_extended.txt")) +
               Replaced(Fixture("diskstats_series.txt"), "vda", "vdb") + Fixture("fio_mixed.json"));
   EXPECT_EQ(snapshot.arrays_size(), 1);
   EXPECT_EQ(snapshot.runs_size(), 1);
@@ -167,11 +168,11 @@ TEST(CollectLive, MeasuresItsIntervalsAndDescribesDevices) {
   const auto write_counters = [&] {
     std::string text;
     for (const char* name : {"sda", "sda1", "sdb", "sdc", "vda", "nvme0n1", "md0"})
-      text += Counters(reads, name);
+      text += CounterRow(reads, name);
     WriteScratch("proc/diskstats", text);
   };
   write_counters();
-  WriteScratch("proc/mdstat", kMdstat);
+  WriteScratch("proc/mdstat", kSmallMdstat);
   WriteScratch("sys/block/sda/sda1/partition", "1\n");
   WriteScratch("sys/block/sdc/device/vendor", "QEMU    \n");
   for (const std::string disk : {"sda", "sdc", "vda", "md0"})
@@ -202,10 +203,10 @@ TEST(CollectLive, MeasuresItsIntervalsAndDescribesDevices) {
 TEST(CollectLive, NeedsOnlyDiskstats) {
   const LiveOptions options = {.root = ScratchFolder(), .intervals = 1, .interval_seconds = 0.01};
   EXPECT_THAT(Refusal(CollectLive(options).status()), HasSubstr("proc/diskstats: cannot read"));
-  WriteScratch("proc/diskstats", Counters(1));
+  WriteScratch("proc/diskstats", CounterRow(1));
   const v1::Snapshot snapshot = Value(CollectLive(options));
   EXPECT_GT(Named(snapshot.devices(), "sda").samples().at(0).duration_seconds(), 0.009);
-  EXPECT_THAT(snapshot.warnings(), testing::ElementsAre(HasSubstr("sys/block: cannot list")));
+  EXPECT_THAT(snapshot.warnings(), ::testing::ElementsAre(HasSubstr("sys/block: cannot list")));
 }
 
 TEST(CollectLive, RefusesBadOptions) {

@@ -12,9 +12,9 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::Contains;
-using testing::ElementsAre;
-using testing::HasSubstr;
+using ::testing::Contains;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
 
 // Since boot at 1.7e9: each second, 50 reads of 4 KiB that take 2 ms, and 20 writes of 8 KiB that
 // take 5 ms.

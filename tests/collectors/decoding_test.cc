@@ -15,9 +15,9 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::Contains;
-using testing::HasSubstr;
-using testing::StartsWith;
+using ::testing::Contains;
+using ::testing::HasSubstr;
+using ::testing::StartsWith;
 
 std::string Decoded(std::string_view bytes) { return Value(DecodeText("in", bytes)); }
 
@@ -132,8 +132,8 @@ TEST(SnapshotFile, ReadsTheSameInAllThreeEncodings) {
 }
 
 TEST(SnapshotFile, NamesTheLineOrFieldAndLogsNothing) {
-  testing::internal::CaptureStderr();
-  EXPECT_THAT(Refused("arrays {\n levle: 1 }"), testing::ContainsRegex("^in:2: .*levle"));
+  ::testing::internal::CaptureStderr();
+  EXPECT_THAT(Refused("arrays {\n levle: 1 }"), ::testing::ContainsRegex("^in:2: .*levle"));
   EXPECT_THAT(Refused(R"({"arrays": [{"levle": 1}]})"), HasSubstr("levle"));
   EXPECT_THAT(Refused("{\"arrays\": [\n{\"name\" 1}]}"), StartsWith("in:2: not valid JSON"));
   EXPECT_THAT(Refused(R"({"arrays": [{"name")"), HasSubstr("cut short"));
@@ -142,14 +142,15 @@ TEST(SnapshotFile, NamesTheLineOrFieldAndLogsNothing) {
   EXPECT_THAT(Refused("\x1a\x03\x0a\x01\xff"), HasSubstr("arrays.name: not UTF-8"));
   EXPECT_THAT(Refused("\x1a\x05\x10\x01"), HasSubstr("arrays: damaged or cut short"));
   EXPECT_THAT(Refused(R"(arrays { name: "\xff" })"), HasSubstr("arrays[0].name: not UTF-8"));
-  EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
+  EXPECT_EQ(::testing::internal::GetCapturedStderr(), "");
 }
 
 TEST(SnapshotFile, RefusesImpossibleValues) {
-  EXPECT_THAT(Refused("runs { iops: nan }"), HasSubstr("runs[0].iops: not a finite"));
+  EXPECT_THAT(Refused("runs { iops: nan }"), HasSubstr("runs[0].iops: must be a finite"));
   EXPECT_THAT(Refused("arrays { drive { seek_seconds: -1 } }"),
-              HasSubstr("arrays[0].drive.seek_seconds: negative"));
-  EXPECT_THAT(Refused("runs { read_fraction: 70 }"), HasSubstr("read_fraction: more than 1"));
+              HasSubstr("arrays[0].drive.seek_seconds: must not be negative"));
+  EXPECT_THAT(Refused("runs { read_fraction: 70 }"),
+              HasSubstr("read_fraction: must be between 0 and 1"));
   EXPECT_THAT(Refused("devices { name: 'a' } devices { name: 'a' }"), HasSubstr("devices[1].name"));
 }
 

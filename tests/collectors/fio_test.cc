@@ -9,8 +9,8 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::Contains;
-using testing::HasSubstr;
+using ::testing::Contains;
+using ::testing::HasSubstr;
 
 // Synthetic, in fio 2's units: 1,000 reads of 4 KiB in 10 s, at 20 ms each.
 std::string Job(const std::string& more) {
@@ -20,7 +20,7 @@ std::string Job(const std::string& more) {
     "write": {"io_bytes": 0, "iops": 0, "runtime": 0}})";
 }
 
-std::string Report(const std::string& jobs, const std::string& disks = "") {
+std::string FioJson(const std::string& jobs, const std::string& disks = "") {
   return R"({"fio version": "fio-2.17", "jobs": [)" + jobs + R"(], "disk_util": [)" + disks +
          "]}\n";
 }
@@ -70,7 +70,7 @@ TEST(Fio, SumsJobsThatRanTogetherAndSplitsAtAStonewall) {
 
 TEST(Fio, JoinsGroupsThatHadNoTimeToRunInTurn) {
   const std::string job = Job(kOptions + std::string(R"("elapsed": 11,)"));
-  const std::string report = Report(job + "," + Replaced(job, "\"groupid\": 0", "\"groupid\": 1"));
+  const std::string report = FioJson(job + "," + Replaced(job, "\"groupid\": 0", "\"groupid\": 1"));
   EXPECT_EQ(Collect(report).runs().at(0).iops(), 200);
   EXPECT_EQ(Collect(Replaced(report, ": 11,", ": 21,")).runs_size(), 2);
 }
@@ -91,7 +91,7 @@ TEST(Fio, KeepsARepeatedRunThatWasAppended) {
 }
 
 TEST(Fio, ReadsTheUnitsOfFio2) {
-  const v1::Run run = Collect(Report(Job(kOptions))).runs().at(0);
+  const v1::Run run = Collect(FioJson(Job(kOptions))).runs().at(0);
   EXPECT_EQ(run.request_bytes(), 4096);
   EXPECT_DOUBLE_EQ(run.latency_seconds(), 0.02);
   EXPECT_EQ(run.p99_seconds(), 0.05);
@@ -100,14 +100,14 @@ TEST(Fio, ReadsTheUnitsOfFio2) {
 }
 
 TEST(Fio, AllowsForARateThatFio2RoundedDown) {
-  const std::string report = Report(Job(kOptions));
+  const std::string report = FioJson(Job(kOptions));
   // 1,009 reads of 4 KiB in 10 s, and then 1,000 of a mean size that is no power of two.
   EXPECT_EQ(Collect(Replaced(report, "4000", "4036")).runs().at(0).request_bytes(), 4096);
   EXPECT_EQ(Collect(Replaced(report, "4000", "4250")).runs().at(0).request_bytes(), 4352);
 }
 
 TEST(Fio, DoesNotGuessThePattern) {
-  const std::string report = Report(Job(kOptions));
+  const std::string report = FioJson(Job(kOptions));
   EXPECT_EQ(Collect(Replaced(report, "randread", " RandRead")).runs().at(0).pattern(),
             v1::PATTERN_RANDOM);
   const v1::Snapshot strided = Collect(Replaced(report, "randread", "read:1m"));
@@ -120,15 +120,15 @@ TEST(Fio, HeedsTheShareOfRandomRequests) {
                                          {"0", v1::PATTERN_SEQUENTIAL},
                                          {"40", v1::PATTERN_UNSPECIFIED}}) {
     const std::string option = R"("percentage_random": ")" + std::string(percent) + R"(", "rw")";
-    EXPECT_EQ(Collect(Report(Job(Replaced(kOptions, "\"rw\"", option)))).runs().at(0).pattern(),
+    EXPECT_EQ(Collect(FioJson(Job(Replaced(kOptions, "\"rw\"", option)))).runs().at(0).pattern(),
               pattern);
   }
 }
 
 TEST(Fio, TakesTheMixOfAUnifiedReportFromItsOptions) {
   const std::string unified =
-      Replaced(Replaced(Report(Job(kOptions)), "\"read\"", "\"mixed\""), "\"write\"", "\"x\"");
-  EXPECT_EQ(Collect(unified).DebugString(), Collect(Report(Job(kOptions))).DebugString());
+      Replaced(Replaced(FioJson(Job(kOptions)), "\"read\"", "\"mixed\""), "\"write\"", "\"x\"");
+  EXPECT_EQ(Collect(unified).DebugString(), Collect(FioJson(Job(kOptions))).DebugString());
   const v1::Snapshot mixed =
       Collect(Replaced(unified, "randread", R"(randrw", "rwmixwrite": "25)"));
   EXPECT_EQ(mixed.runs().at(0).iops(), 100);
@@ -142,11 +142,11 @@ TEST(Fio, TakesTheFirstDeviceAsTheTargetOfASingleFile) {
   const std::string job = Job(Replaced(kOptions, "\"rw\"", R"("filename": "f", "rw")"));
   const std::string disks = R"({"name": "dm-0", "read_ios": 9, "write_ios": 0},
                                {"name": "sda", "read_ios": 9, "write_ios": 0})";
-  EXPECT_EQ(Collect(Report(job, disks)).runs().at(0).target(), "dm-0");
+  EXPECT_EQ(Collect(FioJson(job, disks)).runs().at(0).target(), "dm-0");
 }
 
 TEST(Fio, InfersTheDepthWhenNoOptionsAreRecorded) {
-  const v1::Snapshot snapshot = Collect(Report(Job("")));
+  const v1::Snapshot snapshot = Collect(FioJson(Job("")));
   EXPECT_EQ(snapshot.runs().at(0).outstanding(), 2);  // 100 a second for 20 ms each.
   EXPECT_THAT(snapshot.warnings(), Contains(HasSubstr("from rate and latency")));
   EXPECT_THAT(snapshot.warnings(), Contains(HasSubstr("no options, so the pattern")));
@@ -159,7 +159,7 @@ TEST(Fio, FindsAnUntimedArrayUnderAVolume) {
     {"name": "sda", "read_ios": 720, "write_ios": 0, "read_ticks": 7200, "util": 50},
     {"name": "sdb", "read_ios": 480, "write_ios": 0, "read_ticks": 4800, "util": 40})";
   const std::string job = Job(Replaced(kOptions, "\"rw\"", R"("ramp_time": "2s", "rw")"));
-  const v1::Snapshot snapshot = Collect(Report(job, disks));
+  const v1::Snapshot snapshot = Collect(FioJson(job, disks));
   const v1::Run& run = snapshot.runs().at(0);
   EXPECT_EQ(run.target(), "dm-0");
   EXPECT_EQ(Named(run.devices(), "sda").samples().at(0).reads_per_second(), 720 / 12);
@@ -169,7 +169,7 @@ TEST(Fio, FindsAnUntimedArrayUnderAVolume) {
             R"(name: "md0" drive_count: 2 members { name: "sda" } members { name: "sdb" })");
 
   const v1::Snapshot with_other_disk =
-      Collect(Report(job, disks + R"(, {"name": "sdz", "read_ios": 5, "write_ios": 0})"));
+      Collect(FioJson(job, disks + R"(, {"name": "sdz", "read_ios": 5, "write_ios": 0})"));
   EXPECT_EQ(with_other_disk.arrays().at(0).drive_count(), 2);
   EXPECT_EQ(with_other_disk.runs().at(0).target(), "");
 }
@@ -177,14 +177,14 @@ TEST(Fio, FindsAnUntimedArrayUnderAVolume) {
 TEST(Fio, KeepsClientsApartAndIgnoresTheirTotal) {
   const std::string jobs = Job(R"("hostname": "a",)") + "," + Job(R"("hostname": "b",)") + "," +
                            Replaced(Job(""), "\"j\"", "\"All clients\"");
-  const v1::Snapshot snapshot = Collect(Replaced(Report(jobs), "\"jobs\"", "\"client_stats\""));
+  const v1::Snapshot snapshot = Collect(Replaced(FioJson(jobs), "\"jobs\"", "\"client_stats\""));
   ASSERT_EQ(snapshot.runs_size(), 2);
   EXPECT_EQ(snapshot.runs(1).name(), "in: b:j");
   EXPECT_EQ(snapshot.runs(1).iops(), 100);
 }
 
 TEST(Fio, RefusesWhatItCannotUse) {
-  const std::string report = Report(Job(kOptions));
+  const std::string report = FioJson(Job(kOptions));
   EXPECT_THAT(Refused(Replaced(report, "20000", "-20000")),
               HasSubstr("job \"j\": \"mean\" is negative"));
   EXPECT_THAT(Refused(Replaced(report, "20000", "nan")),

@@ -15,9 +15,9 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::AllOf;
-using testing::Contains;
-using testing::HasSubstr;
+using ::testing::AllOf;
+using ::testing::Contains;
+using ::testing::HasSubstr;
 
 TEST(Folder, AnUnrelatedFileCostsOneWarning) {
   WriteScratch("iostat.txt", Fixture("iostat_extended.txt"));

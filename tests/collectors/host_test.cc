@@ -8,9 +8,9 @@
 
 #include "collectors/anonymize.h"
 #include "collectors/live.h"
-#include "collectors/snapshot/join.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
+#include "snapshot/join.h"
 #include "tests/collectors/support.h"
 #include "tests/support/synthetic_reports.h"
 
@@ -22,10 +22,10 @@ using synthetic::Mirror;
 using synthetic::SmartctlReport;
 using synthetic::StorcliVolume;
 using synthetic::ZpoolStatus;
-using testing::Contains;
-using testing::ElementsAre;
-using testing::HasSubstr;
-using testing::Not;
+using ::testing::Contains;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::Not;
 using Names = std::vector<std::string>;
 
 // Each text as a file of its own. Also checks that a second join changes nothing.
@@ -35,7 +35,7 @@ v1::Snapshot Joined(const Names& texts) {
     paths.push_back(WriteScratch(std::to_string(paths.size()), text));
   v1::Snapshot snapshot = Value(CollectPaths(paths));
   v1::Snapshot again = snapshot;
-  JoinDevices(again);
+  snapshot::JoinDevices(again);
   EXPECT_EQ(again.DebugString(), snapshot.DebugString());
   return snapshot;
 }
@@ -77,7 +77,7 @@ TEST(Join, FindsAPoolsDrivesByLinksOrBySerialNumbersInAnyOrder) {
     } while (std::ranges::next_permutation(texts).found);
   }
   EXPECT_THAT(Joined({PoolById(), Load({"sda", "sdb"})}).warnings(),
-              ElementsAre(HasSubstr("--array=tank with --members")));
+              ElementsAre(HasSubstr("`stated.name` tank with `stated.members`")));
 }
 
 constexpr const char* kPoolTitles =
@@ -131,7 +131,7 @@ TEST(Join, FindsAControllersVolumeAndItsDrives) {
   EXPECT_EQ(Named(only.arrays(), "sda").drive_count(), 2);
   EXPECT_THAT(only.warnings(), ElementsAre(HasSubstr("took sda for the controller's only volume")));
   EXPECT_THAT(Joined({unnamed, Load({"sda", "sdb"})}).warnings(),
-              ElementsAre(HasSubstr("--array=DEVICE")));
+              ElementsAre(HasSubstr("`stated.name` with")));
 
   const v1::Snapshot named =
       Joined({StorcliVolume("RAID1", 2, "/dev/sdb"), Load({"sda", "sdb"}),
@@ -156,7 +156,7 @@ TEST(Join, NamesSarsNumbersAndLogicalVolumesAsTheKernelDoes) {
   EXPECT_THAT(
       Joined({mdstat, Replaced(Replaced(mdstat, "1[", "2["), "md0", "md1"), Load({"sda", "sdq"})})
           .warnings(),
-      ElementsAre(HasSubstr("--array=md0"), HasSubstr("--array=md1")));
+      ElementsAre(HasSubstr("`stated.name` md0"), HasSubstr("`stated.name` md1")));
 }
 
 TEST(Anonymize, HidesHostsSerialNumbersAndLabelsButKeepsTheJoins) {
@@ -177,7 +177,7 @@ TEST(Anonymize, HidesHostsSerialNumbersAndLabelsButKeepsTheJoins) {
   EXPECT_EQ(Named(snapshot.devices(), "sdc").identity().model(), "DISK4000");
 }
 
-class Live : public testing::Test {
+class Live : public ::testing::Test {
  protected:
   Live() {
     WriteScratch("proc/diskstats",
@@ -238,7 +238,7 @@ TEST_F(Live, NeitherLoadsZfsNorWakesADrive) {
   WriteScratch("sys/block/sda/device/power/runtime_status", "suspended\n");
   EXPECT_THAT(Value(CollectLive(Options())).warnings(),
               ElementsAre(HasSubstr("sda, which is asleep")));
-  EXPECT_THAT(Calls(), testing::MatchesRegex("smartctl [^\n]* /dev/sdb\n"));
+  EXPECT_THAT(Calls(), ::testing::MatchesRegex("smartctl [^\n]* /dev/sdb\n"));
 }
 
 TEST_F(Live, AMissingSourceCostsAWarning) {

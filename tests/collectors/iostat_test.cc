@@ -9,8 +9,8 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::Contains;
-using testing::HasSubstr;
+using ::testing::Contains;
+using ::testing::HasSubstr;
 
 std::string Report(const std::string& rows) {
   return "Device: r/s w/s rkB/s wkB/s avgqu-sz r_await w_await %util\n" + rows + "\n";
@@ -41,7 +41,7 @@ TEST(Iostat, ReadsRealOutputWithoutTheReportSinceBoot) {
   EXPECT_EQ(sample.duration_seconds(), 1);
   EXPECT_FALSE(sample.has_write_latency_seconds());
   EXPECT_FALSE(sample.has_end_unix_seconds());
-  EXPECT_THAT(snapshot.warnings(), testing::ElementsAre(HasSubstr("in:7: left out the first")));
+  EXPECT_THAT(snapshot.warnings(), ::testing::ElementsAre(HasSubstr("in:7: left out the first")));
 }
 
 TEST(Iostat, JoinsSplitTablesAndReadsSuffixes) {

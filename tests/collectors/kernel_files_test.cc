@@ -10,21 +10,15 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::Contains;
-using testing::HasSubstr;
+using ::testing::Contains;
+using ::testing::HasSubstr;
 
 // Between these: 500 reads of 4,000 sectors in 1,000 ms; busy for 900 ms; 1,000 ms weighted.
 constexpr const char* kBefore = "8 0 sda 100 0 800 200 0 0 0 0 0 100 9200\n";
 constexpr const char* kAfter = "8 0 sda 600 0 4800 1200 0 0 0 0 0 1000 10200\n";
 
-std::string Series(const std::string& before, const std::string& after) {
+std::string TwoReadings(const std::string& before, const std::string& after) {
   return "TS 1700000000\n" + before + "TS 1700000010\n" + after;
-}
-
-v1::Sample OnlySample(const std::string& text) {
-  const v1::Device device = Named(Collect(text).devices(), "sda");
-  EXPECT_EQ(device.samples_size(), 1);
-  return device.samples().empty() ? v1::Sample() : device.samples(0);
 }
 
 TEST(Diskstats, ReadsARealSeries) {
@@ -39,7 +33,7 @@ TEST(Diskstats, ReadsARealSeries) {
 }
 
 TEST(Diskstats, DerivesEveryRate) {
-  const v1::Sample sample = OnlySample(Series(kBefore, kAfter));
+  const v1::Sample sample = OnlySample(TwoReadings(kBefore, kAfter));
   EXPECT_EQ(sample.reads_per_second(), 50);
   EXPECT_EQ(sample.read_bytes_per_second(), 400 * 512);
   EXPECT_DOUBLE_EQ(sample.read_latency_seconds(), 0.002);
@@ -62,14 +56,15 @@ TEST(Diskstats, ReadsTimesHoweverTheyAreSpelled) {
 }
 
 TEST(Diskstats, UnwrapsEachCounterAt32Bits) {
-  const v1::Sample sample = OnlySample(Series("8 0 sda 100 0 4294967000 4294967196 0 0 0 0 0 1 1\n",
-                                              "8 0 sda 200 0 504 400 0 0 0 0 0 2 2\n"));
+  const v1::Sample sample =
+      OnlySample(TwoReadings("8 0 sda 100 0 4294967000 4294967196 0 0 0 0 0 1 1\n",
+                             "8 0 sda 200 0 504 400 0 0 0 0 0 2 2\n"));
   EXPECT_EQ(sample.read_bytes_per_second(), (296 + 504) * 512 / 10);
   EXPECT_DOUBLE_EQ(sample.read_latency_seconds(), 0.5 / 100);
 }
 
 TEST(Diskstats, LeavesOutAReset) {
-  const std::string text = "TS 1699999990\n" + (kAfter + Series(kBefore, kAfter));
+  const std::string text = "TS 1699999990\n" + (kAfter + TwoReadings(kBefore, kAfter));
   EXPECT_EQ(OnlySample(text).reads_per_second(), 50);
   EXPECT_THAT(Collect(text).warnings(),
               Contains(HasSubstr("in:4: left out an interval as a reset")));
@@ -77,15 +72,16 @@ TEST(Diskstats, LeavesOutAReset) {
 
 TEST(Diskstats, TakesZeroTimeAsUntimed) {
   const v1::Sample sample = OnlySample(
-      Series("8 0 sda 100 0 800 0 0 0 0 0 0 0 0\n", "8 0 sda 200 0 1600 0 0 0 0 0 0 0 0\n"));
+      TwoReadings("8 0 sda 100 0 800 0 0 0 0 0 0 0 0\n", "8 0 sda 200 0 1600 0 0 0 0 0 0 0 0\n"));
   EXPECT_EQ(sample.reads_per_second(), 10);
   EXPECT_FALSE(sample.has_read_latency_seconds() || sample.has_busy_fraction() ||
                sample.has_mean_outstanding());
 }
 
 TEST(Diskstats, LinksPartitionsAndReadsTheirOldRows) {
-  const v1::Snapshot snapshot = Collect(Series(kBefore + std::string("8 1 sda1 1 8 2 16\n"),
-                                               kAfter + std::string("8 1 sda1 11 88 42 336\n")));
+  const v1::Snapshot snapshot =
+      Collect(TwoReadings(kBefore + std::string("8 1 sda1 1 8 2 16\n"),
+                          kAfter + std::string("8 1 sda1 11 88 42 336\n")));
   const v1::Device partition = Named(snapshot.devices(), "sda1");
   EXPECT_EQ(partition.parent(), "sda");
   EXPECT_EQ(partition.samples().at(0).writes_per_second(), 4);
@@ -94,16 +90,17 @@ TEST(Diskstats, LinksPartitionsAndReadsTheirOldRows) {
 TEST(Diskstats, NeverMisreadsACaptureThatIsCutShort) {
   const std::string last = "8 0 sda 700 0 5600 1400 0 0 0 0 0 1100 10400";
   for (size_t size = 1; size < last.size(); ++size) {
-    const std::string text = Series(kBefore, kAfter) + "TS 1700000020\n" + last.substr(0, size);
+    const std::string text =
+        TwoReadings(kBefore, kAfter) + "TS 1700000020\n" + last.substr(0, size);
     EXPECT_EQ(OnlySample(text).reads_per_second(), 50);
     EXPECT_EQ(Collect(text).warnings_size(), 1) << size;
   }
 }
 
 TEST(Diskstats, SaysWhatIsLacking) {
-  EXPECT_THAT(Refused(kBefore), testing::ContainsRegex("one reading.*date \\+%s"));
+  EXPECT_THAT(Refused(kBefore), ::testing::ContainsRegex("one reading.*date \\+%s"));
   EXPECT_THAT(Refused(std::string(kBefore) + kAfter), HasSubstr("lack times"));
-  EXPECT_THAT(Refused(Series(kBefore, Replaced(kAfter, "600", "-600"))),
+  EXPECT_THAT(Refused(TwoReadings(kBefore, Replaced(kAfter, "600", "-600"))),
               HasSubstr("in:4: \"-600\""));
 }
 
@@ -159,7 +156,7 @@ TEST(Mdstat, ReadsOtherStatesAndWarnsOfWhatItCannotModel) {
   EXPECT_EQ(Named(snapshot.arrays(), "md3").level(), v1::RAID_LEVEL_UNSPECIFIED);
   EXPECT_EQ(Named(snapshot.arrays(), "md4").level(), v1::RAID_LEVEL_UNSPECIFIED);
   EXPECT_THAT(snapshot.warnings(),
-              testing::ElementsAre(HasSubstr("linear"), HasSubstr("3 copies"), HasSubstr("md5")));
+              ::testing::ElementsAre(HasSubstr("linear"), HasSubstr("3 copies"), HasSubstr("md5")));
 }
 
 TEST(Mdstat, TakesWorkThatWaitsAsQueuedAndBlamesNoMember) {

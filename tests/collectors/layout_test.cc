@@ -18,9 +18,9 @@ using synthetic::StorcliDrive;
 using synthetic::StorcliReply;
 using synthetic::StorcliVolume;
 using synthetic::ZpoolStatus;
-using testing::Contains;
-using testing::ElementsAre;
-using testing::HasSubstr;
+using ::testing::Contains;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
 
 constexpr double kKib = 1024;
 constexpr double kMib = 1024 * kKib;
@@ -104,7 +104,7 @@ TEST(Sysfs, BelievesOnlyRealDrivesThatTheyRotate) {
   for (const char* name : {"sdc", "sdd", "sde", "sdf"})
     EXPECT_FALSE(Named(snapshot.devices(), name).has_drive()) << name;
   EXPECT_THAT(snapshot.warnings(), ElementsAre(HasSubstr("in:3: left out a stat file")));
-  EXPECT_THAT(Refused("/sys/block/vda/queue/rotational:1\n"), HasSubstr("--drive-kind"));
+  EXPECT_THAT(Refused("/sys/block/vda/queue/rotational:1\n"), HasSubstr("stated.drive.kind"));
 }
 
 std::string BcacheTotals(const std::string& device, int hits, int misses, int bypassed) {

@@ -13,7 +13,7 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::HasSubstr;
+using ::testing::HasSubstr;
 
 constexpr size_t kMebibyte = size_t{1} << 20U;
 
@@ -68,7 +68,7 @@ TEST(Limits, HundredsOfDevicesAreEachFoundAgain) {
       Collect(Numbered("lrwxrwxrwx 1 root root 9 Jan 1 10:00 nvme-A_@ -> ../../nvme@n1\n", 200) +
               Numbered("lrwxrwxrwx 1 root root 9 Jan 1 10:00 nvme-B_@ -> ../../nvme@n1\n", 200));
   ASSERT_EQ(snapshot.devices_size(), 200);
-  EXPECT_THAT(snapshot.devices(199).aliases(), testing::ElementsAre("nvme-A_199", "nvme-B_199"));
+  EXPECT_THAT(snapshot.devices(199).aliases(), ::testing::ElementsAre("nvme-A_199", "nvme-B_199"));
 }
 
 TEST(Limits, DeepJsonIsRefusedAsSuch) {

@@ -17,8 +17,8 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::Contains;
-using testing::HasSubstr;
+using ::testing::Contains;
+using ::testing::HasSubstr;
 
 // The fields of diskstats after the name.
 using Counters = std::array<uint64_t, 11>;
@@ -128,7 +128,7 @@ TEST(LoadFaults, BusyTimesOfDifferentKernelsCostAWarning) {
     EXPECT_THAT(Collect(older + text).warnings(), warns) << name;
     EXPECT_THAT(Value(CollectPaths({WriteScratch("a", older), WriteScratch("b", text)})).warnings(),
                 warns);
-    EXPECT_THAT(Collect(text + text).warnings(), testing::Not(warns));
+    EXPECT_THAT(Collect(text + text).warnings(), ::testing::Not(warns));
   }
 }
 

@@ -7,9 +7,9 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::ElementsAre;
-using testing::HasSubstr;
-using testing::StartsWith;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::StartsWith;
 
 constexpr char kHeader[] =
     "drive_kind,raid,drive_count,pattern,request_bytes,read_fraction,outstanding,iops,"

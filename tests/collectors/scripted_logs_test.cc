@@ -13,13 +13,13 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::Contains;
-using testing::HasSubstr;
-using testing::Not;
+using ::testing::Contains;
+using ::testing::HasSubstr;
+using ::testing::Not;
 
 // 500 reads apart.
-constexpr const char* kBefore = "   8  0 sda 100 0 800 200 0 0 0 0 0 100 200\n";
-constexpr const char* kAfter = "   8  0 sda 600 0 4800 1200 0 0 0 0 0 1000 1200\n";
+constexpr const char* kFirstRow = "   8  0 sda 100 0 800 200 0 0 0 0 0 100 200\n";
+constexpr const char* kSecondRow = "   8  0 sda 600 0 4800 1200 0 0 0 0 0 1000 1200\n";
 
 constexpr const char* kReport = R"(avg-cpu:  %user   %nice %system %iowait  %steal   %idle
            0.47    0.00    0.24    0.18    0.00   99.11
@@ -38,12 +38,6 @@ std::string Stamped(std::string_view stamp, std::string_view lines) {
   return text;
 }
 
-v1::Sample OnlySample(const v1::Snapshot& snapshot) {
-  const v1::Device device = Named(snapshot.devices(), "sda");
-  EXPECT_EQ(device.samples_size(), 1);
-  return device.samples().empty() ? v1::Sample() : device.samples(0);
-}
-
 TEST(ScriptedLogs, ATimeMayComeBeforeEveryLine) {
   for (const auto& [first, second] :
        {std::pair{"Mar 14 10:00:00 ", "Mar 14 10:00:10 "},
@@ -54,7 +48,7 @@ TEST(ScriptedLogs, ATimeMayComeBeforeEveryLine) {
         {"Thu Mar 14 10:00:00 CET 2024: ", "Thu Mar 14 10:00:10 CET 2024: "},
         {"1700000000 ", "1700000010 "}}) {
     for (const std::string& text :
-         {Stamped(first, kBefore) + Stamped(second, kAfter),
+         {Stamped(first, kFirstRow) + Stamped(second, kSecondRow),
           Stamped(first, absl::StrCat("Linux 6.1.0 (host)\n\n", kReport)) +
               Stamped(second, kReport)}) {
       SCOPED_TRACE(text);
@@ -75,13 +69,15 @@ TEST(ScriptedLogs, SecondsSince1970MayBeLabelledOrInAFinerUnit) {
                                       {"", "000"},
                                       {"", "000000000"},
                                       {"TS ", ".0 2023-11-14 22:13:20"}}) {
-    const v1::Sample sample = OnlySample(Collect(absl::StrCat(
-        before, "1700000000", after, "\n", kBefore, before, "1700000010", after, "\n", kAfter)));
+    const v1::Sample sample =
+        OnlySample(Collect(absl::StrCat(before, "1700000000", after, "\n", kFirstRow, before,
+                                        "1700000010", after, "\n", kSecondRow)));
     EXPECT_EQ(sample.reads_per_second(), 50) << before << after;
     EXPECT_EQ(sample.end_unix_seconds(), 1700000010);
   }
-  EXPECT_THAT(Refused(absl::StrCat("size: 1700000000\n", kBefore, "size: 1700000010\n", kAfter)),
-              HasSubstr("lack times"));
+  EXPECT_THAT(
+      Refused(absl::StrCat("size: 1700000000\n", kFirstRow, "size: 1700000010\n", kSecondRow)),
+      HasSubstr("lack times"));
 }
 
 TEST(ScriptedLogs, ACommentMayGiveTheTimeOfAScrape) {
@@ -103,14 +99,14 @@ TEST(ScriptedLogs, ReadingsMayBeDaysApartWhenTheirDatesAreUnambiguous) {
        {std::pair{"2024-02-28 10:00:00", "2024-03-01 10:00:10"},
         {"Wed Feb 28 10:00:00 CET 2024", "Fri Mar  1 10:00:10 CET 2024"},
         {"Wed 28 Feb 2024 10:00:00 AM EST", "Fri 01 Mar 2024 10:00:10 AM EST"}}) {
-    EXPECT_EQ(OnlySample(Collect(absl::StrCat(first, "\n", kBefore, second, "\n", kAfter)))
+    EXPECT_EQ(OnlySample(Collect(absl::StrCat(first, "\n", kFirstRow, second, "\n", kSecondRow)))
                   .duration_seconds(),
               (2 * 86400) + 10)
         << first;
   }
   // From "date -u -d @1700000010".
-  EXPECT_EQ(OnlySample(Collect(absl::StrCat("Tue Nov 14 22:13:20 UTC 2023\n", kBefore,
-                                            "Tue Nov 14 22:13:30 UTC 2023\n", kAfter)))
+  EXPECT_EQ(OnlySample(Collect(absl::StrCat("Tue Nov 14 22:13:20 UTC 2023\n", kFirstRow,
+                                            "Tue Nov 14 22:13:30 UTC 2023\n", kSecondRow)))
                 .end_unix_seconds(),
             1700000010);
 }
@@ -126,7 +122,7 @@ TEST(ScriptedLogs, TheLinesOfScriptAreNoTimesOfReports) {
   const v1::Snapshot snapshot =
       Collect(absl::StrCat("Script started on 2024-03-14 10:00:00+00:00 [TERM=\"xterm\"]\n",
                            kReport, kReport, "Script done on 2024-03-14 10:00:11+00:00\n"));
-  EXPECT_THAT(snapshot.warnings(), testing::ElementsAre(HasSubstr("left out the first report")));
+  EXPECT_THAT(snapshot.warnings(), ::testing::ElementsAre(HasSubstr("left out the first report")));
 }
 
 TEST(ScriptedLogs, OtherTablesBetweenIostatsReportsCostAWarning) {

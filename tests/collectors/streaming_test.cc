@@ -22,8 +22,8 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::Contains;
-using testing::HasSubstr;
+using ::testing::Contains;
+using ::testing::HasSubstr;
 
 TEST(TextDecoder, GivesTheSameTextWhereverTheBytesAreCut) {
   const std::string padding(600, 'x');
@@ -72,12 +72,12 @@ TEST(Series, KeepsTotalsAndPeaksWhileMerging) {
         const double bytes = 1e6 * uniform(random);
         const double latency = uniform(random);
         const double busy = uniform(random);
-        Activity activity;
-        activity.reads_per_second = reads;
-        activity.read_bytes_per_second = bytes;
-        activity.read_latency_seconds = latency;
-        activity.busy_fraction = busy;
-        series.Add(std::to_string(device), activity);
+        v1::Sample sample;
+        sample.set_reads_per_second(reads);
+        sample.set_read_bytes_per_second(bytes);
+        sample.set_read_latency_seconds(latency);
+        sample.set_busy_fraction(busy);
+        series.Add(std::to_string(device), sample);
         AddTo(expected[device], seconds, reads, bytes, latency, busy);
         peaks[device] = std::max(peaks[device], reads);
       }

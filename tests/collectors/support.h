@@ -48,6 +48,14 @@ typename Entries::value_type Named(const Entries& entries, std::string_view name
   return {};
 }
 
+inline v1::Sample OnlySample(const v1::Snapshot& snapshot) {
+  const v1::Device device = Named(snapshot.devices(), "sda");
+  EXPECT_EQ(device.samples_size(), 1);
+  return device.samples().empty() ? v1::Sample() : device.samples(0);
+}
+
+inline v1::Sample OnlySample(const std::string& text) { return OnlySample(Collect(text)); }
+
 inline std::string Replaced(std::string text, std::string_view from, std::string_view to) {
   EXPECT_NE(text.find(from), std::string::npos) << from;
   for (size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
@@ -58,8 +66,8 @@ inline std::string Replaced(std::string text, std::string_view from, std::string
 
 // The running test's own folder.
 inline std::filesystem::path ScratchFolder() {
-  std::filesystem::path folder = testing::TempDir();
-  folder /= testing::UnitTest::GetInstance()->current_test_info()->name();
+  std::filesystem::path folder = ::testing::TempDir();
+  folder /= ::testing::UnitTest::GetInstance()->current_test_info()->name();
   std::filesystem::create_directories(folder);
   return folder;
 }

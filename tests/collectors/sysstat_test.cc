@@ -10,10 +10,10 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::Contains;
-using testing::ElementsAre;
-using testing::HasSubstr;
-using testing::Not;
+using ::testing::Contains;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::Not;
 
 v1::Device Vda(const std::string& text) { return Named(Collect(text).devices(), "vda"); }
 
@@ -281,7 +281,7 @@ TEST(Sysstat, NeverMisreadsACaptureThatIsCutShort) {
       ASSERT_TRUE(cut.ok() || samples == 0) << name << " " << size << cut.status();
       if (!cut.ok()) continue;
       ASSERT_EQ(cut->devices_size(), 1) << name << " " << size;
-      if (testing::Value(cut->warnings(), Contains(HasSubstr("the only report")))) continue;
+      if (::testing::Value(cut->warnings(), Contains(HasSubstr("the only report")))) continue;
       ASSERT_GE(cut->devices(0).samples_size(), samples) << name << " " << size;
       samples = cut->devices(0).samples_size();
       ASSERT_EQ(cut->devices(0).samples(samples - 1).DebugString(),

@@ -33,7 +33,7 @@ TEST(ListenAddress, RefusesAnyOtherWithoutTheOptOut) {
                               "127.0.0.1.example:80", "localhost.example:80"}) {
     const absl::Status refusal = ListenAddress({.address = address}).status();
     EXPECT_TRUE(absl::IsInvalidArgument(refusal)) << address;
-    EXPECT_THAT(refusal.ToString(), HasSubstr("--allow-unauthenticated-remote"));
+    EXPECT_THAT(refusal.ToString(), HasSubstr("allow_unauthenticated_remote"));
     EXPECT_EQ(Accepted({.address = address, .allow_unauthenticated_remote = true}), address);
   }
 }

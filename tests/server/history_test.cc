@@ -8,7 +8,9 @@
 
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
+#include "server/history/inventory.h"
 #include "server/history/store.h"
+#include "tests/support/full_message.h"
 #include "tests/support/text_message.h"
 
 namespace stripewise::server::history {
@@ -55,6 +57,31 @@ class HistoryTest : public ::testing::Test {
   const std::string folder_ = ::testing::TempDir() + "/state?%41#";
   std::unique_ptr<Store> store_ = Store::Open(folder_, 10).value();
 };
+
+TEST(Inventory, KeepsEveryFieldButWarnings) {
+  auto snapshot = testing::Full<v1::Snapshot>();
+  Inventory inventory;
+  Update(snapshot, kNow, inventory);
+  snapshot.clear_warnings();
+  snapshot.mutable_devices(0)->clear_samples();
+  EXPECT_EQ(Described("sda", inventory).DebugString(), snapshot.DebugString());
+}
+
+TEST_F(HistoryTest, ThinningKeepsEveryFigureOfASample) {
+  v1::Snapshot snapshot = Reading(kStart, 1, 1);
+  snapshot.mutable_devices(0)->clear_samples();
+  for (int second = 1; second <= 200; ++second)
+    (*snapshot.mutable_devices(0)->add_samples() = testing::Full<v1::Sample>())
+        .set_end_unix_seconds(kStart + second);
+  Add(snapshot);
+  const v1::Sample oldest = Disk().samples(0);
+  ASSERT_GT(oldest.merged_intervals(), 1);
+  std::vector<const google::protobuf::FieldDescriptor*> kept;
+  v1::Sample::GetReflection()->ListFields(oldest, &kept);
+  // The times of reads and of writes make that of both needless.
+  EXPECT_FALSE(oldest.has_latency_seconds());
+  EXPECT_EQ(kept.size(), v1::Sample::descriptor()->field_count() - 1) << oldest.DebugString();
+}
 
 TEST_F(HistoryTest, AnyOrderWithRepeatsKeepsEveryReadOnce) {
   constexpr int kCount = 300;

@@ -104,6 +104,14 @@ std::unique_ptr<Server> StartAt(const std::string& address) {
   return Server::Start({.address = address}).value();
 }
 
+template <class Response>
+absl::StatusOr<Response> Ask(const Client& client, const google::protobuf::Message& request) {
+  Response response;
+  const absl::Status status = client.Answer(request, response);
+  if (!status.ok()) return status;
+  return response;
+}
+
 Client ClientOf(const Server& server) {
   return Client::Create(ParseAddress(server.address()).value()).value();
 }
@@ -118,19 +126,22 @@ class ServerTest : public ::testing::Test {
 };
 
 TEST_F(ServerTest, GivesTheLibrarysAnswers) {
-  ExpectSameAnswer(client_.Advise(AdviseRequest()), Advise(AdviseRequest()));
-  ExpectSameAnswer(client_.Predict(PredictRequest()), Predict(PredictRequest()));
-  ExpectSameAnswer(client_.Calibrate(CalibrateRequest()), Calibrate(CalibrateRequest()));
-  ExpectSameAnswer(client_.Solve(SolveRequest()), Solve(SolveRequest()));
-  ExpectSameAnswer(client_.Plan(PlanRequest()), Plan(PlanRequest()));
-  ExpectSameRefusal(client_.Plan({}).status(), Plan({}).status(), "workloads");
+  ExpectSameAnswer(Ask<v1::AdviseResponse>(client_, AdviseRequest()), Advise(AdviseRequest()));
+  ExpectSameAnswer(Ask<v1::PredictResponse>(client_, PredictRequest()), Predict(PredictRequest()));
+  ExpectSameAnswer(Ask<v1::CalibrateResponse>(client_, CalibrateRequest()),
+                   Calibrate(CalibrateRequest()));
+  ExpectSameAnswer(Ask<v1::SolveResponse>(client_, SolveRequest()), Solve(SolveRequest()));
+  ExpectSameAnswer(Ask<v1::PlanResponse>(client_, PlanRequest()), Plan(PlanRequest()));
+  ExpectSameRefusal(Ask<v1::PlanResponse>(client_, v1::PlanRequest()).status(), Plan({}).status(),
+                    "workloads");
   const auto study = FromText<v1::ScaleRequest>(R"pb(
     replication {
       sites { name: "a" count: 3 users: 2 }
       foreground { disk_seconds: 1 }
     })pb");
-  ExpectSameAnswer(client_.Scale(study), Scale(study));
-  ExpectSameRefusal(client_.Scale({}).status(), Scale({}).status(), "workloads");
+  ExpectSameAnswer(Ask<v1::ScaleResponse>(client_, study), Scale(study));
+  ExpectSameRefusal(Ask<v1::ScaleResponse>(client_, v1::ScaleRequest()).status(),
+                    Scale({}).status(), "workloads");
 }
 
 TEST_F(ServerTest, AbandonsASimulationWhoseCallerHasGone) {
@@ -143,7 +154,7 @@ TEST_F(ServerTest, AbandonsASimulationWhoseCallerHasGone) {
     const Client client = Client::Create(ParseAddress(server->address()).value(),
                                          {.deadline = std::chrono::milliseconds(300)})
                               .value();
-    const absl::Status status = client.Predict(request).status();
+    const absl::Status status = Ask<v1::PredictResponse>(client, request).status();
     EXPECT_TRUE(absl::IsDeadlineExceeded(status)) << status;
   }
   // A server's end waits for its calls, and the whole simulation would take minutes.
@@ -153,40 +164,46 @@ TEST_F(ServerTest, AbandonsASimulationWhoseCallerHasGone) {
 TEST_F(ServerTest, RefusesBadInputAsTheLibraryDoes) {
   v1::AdviseRequest advise = AdviseRequest();
   advise.mutable_snapshot()->mutable_devices(0)->mutable_samples(0)->set_reads_per_second(NAN);
-  ExpectSameRefusal(client_.Advise(advise).status(), Advise(advise).status(), "reads_per_second");
+  ExpectSameRefusal(Ask<v1::AdviseResponse>(client_, advise).status(), Advise(advise).status(),
+                    "reads_per_second");
 
   v1::PredictRequest predict = PredictRequest();
   predict.mutable_scenario()->mutable_array()->set_level(v1::RAID_LEVEL_RAID5);
   predict.mutable_scenario()->mutable_array()->set_drive_count(2);
-  ExpectSameRefusal(client_.Predict(predict).status(), Predict(predict).status(), "drive_count");
+  ExpectSameRefusal(Ask<v1::PredictResponse>(client_, predict).status(), Predict(predict).status(),
+                    "drive_count");
 
   v1::CalibrateRequest calibrate = CalibrateRequest();
   calibrate.mutable_snapshot()->mutable_runs(1)->set_iops(-1);
-  ExpectSameRefusal(client_.Calibrate(calibrate).status(), Calibrate(calibrate).status(), "iops");
+  ExpectSameRefusal(Ask<v1::CalibrateResponse>(client_, calibrate).status(),
+                    Calibrate(calibrate).status(), "iops");
 
   v1::SolveRequest solve = SolveRequest();
   solve.mutable_network()->mutable_classes(0)->mutable_visits(0)->set_service_seconds(-1);
-  ExpectSameRefusal(client_.Solve(solve).status(), Solve(solve).status(), "service_seconds");
+  ExpectSameRefusal(Ask<v1::SolveResponse>(client_, solve).status(), Solve(solve).status(),
+                    "service_seconds");
 }
 
 TEST_F(ServerTest, RefusesAnUnknownField) {
   v1::PredictRequest request = PredictRequest();
   v1::Array* const array = request.mutable_scenario()->mutable_array();
   v1::Array::GetReflection()->MutableUnknownFields(array)->AddVarint(999, 1);
-  ExpectSameRefusal(client_.Predict(request).status(), Predict(request).status(), "999");
+  ExpectSameRefusal(Ask<v1::PredictResponse>(client_, request).status(), Predict(request).status(),
+                    "999");
 }
 
 TEST_F(ServerTest, KeepsTheCodeOfAVeryLongRefusal) {
   v1::SolveRequest request = SolveRequest();
   request.mutable_network()->mutable_classes(0)->mutable_visits(0)->set_station(
       std::string(20'000, '%'));
-  EXPECT_EQ(client_.Solve(request).status().code(), absl::StatusCode::kInvalidArgument);
+  EXPECT_EQ(Ask<v1::SolveResponse>(client_, request).status().code(),
+            absl::StatusCode::kInvalidArgument);
 }
 
 TEST_F(ServerTest, CarriesMessagesBeyondGrpcsDefaultLimit) {
   v1::SolveRequest request = SolveRequest();
   request.mutable_network()->mutable_classes(0)->set_name(std::string(5 << 20, 'a'));
-  const absl::StatusOr<v1::SolveResponse> solution = client_.Solve(request);
+  const absl::StatusOr<v1::SolveResponse> solution = Ask<v1::SolveResponse>(client_, request);
   ASSERT_TRUE(solution.ok()) << solution.status();
   EXPECT_EQ(solution->classes(0).name().size(), 5 << 20);
 }
@@ -200,14 +217,14 @@ TEST_F(ServerTest, DoesNotShareABusyPort) {
 TEST_F(ServerTest, KeepsItsUnixSocketFromASecondServer) {
   const std::unique_ptr<Server> first = StartAt("unix:busy.sock");
   EXPECT_TRUE(absl::IsUnavailable(Server::Start({.address = "unix:busy.sock"}).status()));
-  ExpectSameAnswer(ClientOf(*first).Solve(SolveRequest()), Solve(SolveRequest()));
+  ExpectSameAnswer(Ask<v1::SolveResponse>(ClientOf(*first), SolveRequest()), Solve(SolveRequest()));
 }
 
 TEST_F(ServerTest, ClientIgnoresProxySettings) {
   // A gRPC server is no HTTP proxy, so a call sent through it would fail.
   const std::unique_ptr<Server> false_proxy = StartAt("127.0.0.1:0");
   setenv("grpc_proxy", ("http://" + false_proxy->address()).c_str(), /*replace=*/1);
-  const absl::Status status = ClientOf(*server_).Solve(SolveRequest()).status();
+  const absl::Status status = Ask<v1::SolveResponse>(ClientOf(*server_), SolveRequest()).status();
   unsetenv("grpc_proxy");
   EXPECT_TRUE(status.ok()) << status;
 }
@@ -221,7 +238,7 @@ TEST_F(ServerTest, ClientGivesUpOnASilentServer) {
   const Client client = Client::Create(ParseAddress("unix:silent.sock").value(),
                                        {.deadline = std::chrono::milliseconds(100)})
                             .value();
-  const absl::Status status = client.Solve(SolveRequest()).status();
+  const absl::Status status = Ask<v1::SolveResponse>(client, SolveRequest()).status();
   EXPECT_TRUE(absl::IsDeadlineExceeded(status)) << status;
   EXPECT_THAT(status.ToString(), HasSubstr("unix:silent.sock"));
   close(listener);

@@ -1,5 +1,5 @@
 #!/usr/bin/python3 -B
-"""What each release wrote still opens whole, and its flags are still taken."""
+"""What each release wrote still opens whole, and its flags and JSON fields are still there."""
 
 import json
 import pathlib
@@ -26,6 +26,15 @@ def values(message, path=""):
     if not isinstance(message, dict):
         return {(path, message)}
     return set().union(*(values(value, f"{path}/{key}") for key, value in message.items()))
+
+
+def fields(message, path=""):
+    """The path and JSON type of every value in a document. A list's entries share a path."""
+    if isinstance(message, dict):
+        return set().union(*(fields(value, f"{path}/{key}") for key, value in message.items()))
+    if isinstance(message, list):
+        return {f"{path} list"}.union(*(fields(value, path) for value in message))
+    return {f"{path} {({str: 'string', bool: 'bool'}.get(type(message), 'number'))}"}
 
 
 class Released(ServingTest):
@@ -73,6 +82,11 @@ class Released(ServingTest):
             self.assertEqual([receipt.stored_samples for receipt in receipts], [0, 4])
             self.assertEqual(server.stop(), 0)
             shutil.rmtree(self.folder / "state")
+
+    def test_responses_keep_their_fields(self):
+        for release in RELEASES:
+            for command, released in json.loads((release / "responses.json").read_text()).items():
+                self.assertEqual(set(released) - fields(run_json(*command.split())), set(), command)
 
     def test_every_verb_keeps_its_flags(self):
         for release in RELEASES:

@@ -1,12 +1,11 @@
 #include "tools/accuracy/random_networks.h"
 
-#include <atomic>
 #include <cmath>
 #include <string>
-#include <thread>
 
 #include "advisor/queueing/demands.h"
 #include "advisor/simulation/network_simulator.h"
+#include "tools/accuracy/in_parallel.h"
 
 namespace stripewise::accuracy {
 namespace {
@@ -167,25 +166,16 @@ std::vector<SimulatedNetwork> SimulateFamily(Family family, int count, std::uint
   Random random(seed);
   std::vector<SimulatedNetwork> networks(count);
   for (SimulatedNetwork& entry : networks) entry.network = RandomNetwork(family, random);
-  std::atomic<int> next = 0;
-  const auto work = [&] {
-    for (int i = next++; i < count; i = next++) {
-      // An open network's mean settles more slowly, the more so the busier it is.
-      double busiest = 0;
-      for (const auto& load :
-           queueing::Utilizations(networks[i].network, queueing::ArrivalRates(networks[i].network)))
-        busiest = std::max(busiest, load.total());
-      const auto cycles =
-          static_cast<std::int64_t>(std::min(1e5 / std::pow(1 - busiest, 1.5), 2e6));
-      networks[i].simulated =
-          simulation::Simulate(networks[i].network, {.seed = seed + i, .cycles = cycles}).value();
-    }
-  };
-  {
-    std::vector<std::jthread> threads;
-    for (unsigned i = std::max(std::thread::hardware_concurrency(), 1U); i > 0; --i)
-      threads.emplace_back(work);
-  }
+  InParallel(count, [&](int i) {
+    // An open network's mean settles more slowly, the more so the busier it is.
+    double busiest = 0;
+    for (const auto& load :
+         queueing::Utilizations(networks[i].network, queueing::ArrivalRates(networks[i].network)))
+      busiest = std::max(busiest, load.total());
+    const auto cycles = static_cast<std::int64_t>(std::min(1e5 / std::pow(1 - busiest, 1.5), 2e6));
+    networks[i].simulated =
+        simulation::Simulate(networks[i].network, {.seed = seed + i, .cycles = cycles}).value();
+  });
   return networks;
 }
 

@@ -7,6 +7,7 @@
 
 #include "advisor/array/analysis.h"
 #include "advisor/simulation/array_simulator.h"
+#include "tools/accuracy/in_parallel.h"
 #include "tools/accuracy/random_arrays.h"
 
 namespace stripewise::accuracy {
@@ -33,11 +34,15 @@ SimulatorComparison CompareWithSimulator(int count, std::uint64_t seed) {
   std::vector<double> throughput;
   std::vector<double> latency;
   std::vector<double> p99;
+  std::vector<array::Flow> simulations(count);
+  InParallel(count, [&](int i) {
+    const auto [array, workloads] = RandomScenario(i, seed);
+    simulations[i] = simulation::SimulateArray(array, workloads, {.seed = seed + i}).value().all;
+  });
   for (int i = 0; i < count; ++i) {
     const auto [array, workloads] = RandomScenario(i, seed);
     const array::Flow analytic = array::Analyze(array, workloads).performance.all;
-    const array::Flow simulated =
-        simulation::SimulateArray(array, workloads, {.seed = seed + i}).value().all;
+    const array::Flow& simulated = simulations[i];
     if (std::ranges::any_of(workloads, &array::Workload::closed)) {
       throughput.push_back(Error(analytic.iops, simulated.iops));
     } else {

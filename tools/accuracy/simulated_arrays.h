@@ -22,7 +22,7 @@ struct SimulatorComparison {
   ErrorSummary p99;         // For every array.
 };
 
-// Takes about a fifth of a second an array, on one core.
+// Takes a few tenths of a second of one core's time for each array, and uses every core.
 SimulatorComparison CompareWithSimulator(int count, std::uint64_t seed);
 
 }  // namespace stripewise::accuracy

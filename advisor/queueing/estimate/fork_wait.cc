@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "advisor/queueing/quiet_math.h"
+#include "advisor/numeric/quiet_math.h"
 
 namespace stripewise::queueing {
 
@@ -33,9 +33,10 @@ CentreLoad CentreLoad::AtSpeed(double speed) const {
 MaximumExcess::MaximumExcess(double count) : ceiling_(count - 1) {
   if (count <= 1) return;
   // Blom's approximation of the normal maximum, and the harmonic number for the exponential one.
-  linear_ = std::numbers::sqrt2 * boost::math::erfc_inv(2 * 0.625 / (count + 0.25), QuietDouble());
+  linear_ = std::numbers::sqrt2 *
+            boost::math::erfc_inv(2 * 0.625 / (count + 0.25), numeric::QuietDouble());
   const double exponential =
-      boost::math::digamma(count + 1, QuietDouble()) + std::numbers::egamma - 1;
+      boost::math::digamma(count + 1, numeric::QuietDouble()) + std::numbers::egamma - 1;
   const double unsaturated = exponential / std::sqrt(1 - std::pow(exponential / ceiling_, 2));
   linear_ = std::min(linear_, unsaturated);
   quadratic_ = unsaturated - linear_;

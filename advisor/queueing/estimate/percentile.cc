@@ -4,8 +4,8 @@
 #include <boost/math/special_functions/gamma.hpp>
 #include <cmath>
 
+#include "advisor/numeric/quiet_math.h"
 #include "advisor/queueing/estimate/traffic.h"
-#include "advisor/queueing/quiet_math.h"
 
 namespace stripewise::queueing {
 namespace {
@@ -28,7 +28,8 @@ struct Surroundings {
 double ExcessOfMaximum(double count, double mean, double variance, double tail) {
   const double shape = std::clamp(mean * mean / std::max(variance, 1e-300), 1e-3, 1e8);
   const double each_above = -std::expm1(std::log1p(-tail) / count);
-  const double quantile = boost::math::gamma_q_inv(shape, each_above, QuietDouble()) / shape;
+  const double quantile =
+      boost::math::gamma_q_inv(shape, each_above, numeric::QuietDouble()) / shape;
   return mean * (quantile - 1 - MaximumExcess(count)(1 / std::sqrt(shape)));
 }
 

@@ -14,7 +14,7 @@ using Eigen::Index;
 using Eigen::VectorXd;
 
 // On the residual, relative to the distribution.
-constexpr double kTolerance = 1e-13;
+constexpr double kStationaryTolerance = 1e-13;
 // Several steps at once make each costly orthogonalisation count for more.
 constexpr int kStepsAtOnce = 4;
 constexpr Index kMostBasisVectors = 60;
@@ -75,7 +75,7 @@ bool FindStationary(const ChainStep& step, double most_steps, std::span<double> 
   Eigen::Map<VectorXd> x(distribution.data(), static_cast<Index>(distribution.size()));
   for (;;) {
     const VectorXd imbalance = Imbalance(counted, x);
-    const double good_enough = kTolerance * x.norm();
+    const double good_enough = kStationaryTolerance * x.norm();
     if (imbalance.norm() <= good_enough) return true;
     if (steps >= most_steps) return false;
     const VectorXd correction = KrylovCorrection(counted, imbalance, good_enough / 2);

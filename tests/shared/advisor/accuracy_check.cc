@@ -14,7 +14,6 @@
 #include "collectors/collect.h"
 #include "gtest/gtest.h"
 #include "tests/shared/advisor/shared_data.h"
-#include "tools/accuracy/simulated_arrays.h"
 
 namespace stripewise {
 namespace {
@@ -82,12 +81,6 @@ struct Score {
   std::vector<double> p99;
   std::vector<double> covered;
 };
-
-// For a target that is not met yet: says so, and fails if the figure gets worse than `reached`.
-void ExpectNoWorse(double error, double target, double reached) {
-  if (error > target) std::cout << absl::StrFormat("  misses its target of %.1f%%\n", 100 * target);
-  EXPECT_LE(error, reached);
-}
 
 bool IsRead(const v1::Run& run) { return run.read_fraction() == 1; }
 
@@ -197,19 +190,6 @@ INSTANTIATE_TEST_SUITE_P(Accuracy, PoolAccuracy,
                                            Pool{"ssd-sequential", 0.104, 0.075},
                                            Pool{"hdd-sequential", 0.18, 0.10},
                                            Pool{"cache", 0.064, 0.04}));
-
-TEST(Accuracy, AgainstTheArraySimulator) {
-  const accuracy::SimulatorComparison errors = accuracy::CompareWithSimulator(500, 20'261'221);
-  for (const auto& [name, summary] : {std::pair("Throughput", errors.throughput),
-                                      {"Mean latency", errors.latency},
-                                      {"99th percentile", errors.p99}}) {
-    std::cout << absl::StrFormat("| %s | %d | %.1f%% | %.1f%% | %d | %.1f%% |\n", name,
-                                 summary.count, 100 * summary.median, 100 * summary.mean,
-                                 summary.over_15_percent, 100 * summary.worst);
-  }
-  EXPECT_LE(errors.throughput.mean, 0.05);
-  ExpectNoWorse(errors.throughput.worst, 0.15, 0.4);
-}
 
 }  // namespace
 }  // namespace stripewise

@@ -15,8 +15,8 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::Contains;
-using testing::HasSubstr;
+using ::testing::Contains;
+using ::testing::HasSubstr;
 
 std::filesystem::path Path(const std::string& name) {
   const char* folder = std::getenv("STRIPEWISE_SHARED");
@@ -55,7 +55,7 @@ TEST(LayoutSamples, EachIsReadOrToldWhatItLacks) {
         EXPECT_THAT(Refusal(snapshot.status()), HasSubstr(lacks.at(name)));
       } else {
         EXPECT_THAT(Value(snapshot).warnings(),
-                    testing::Not(Contains(testing::ContainsRegex("skipped|disagree"))));
+                    ::testing::Not(Contains(::testing::ContainsRegex("skipped|disagree"))));
       }
     }
   }
@@ -85,7 +85,7 @@ TEST(LayoutSamples, ZpoolStatusAgreesWithJc) {
     EXPECT_EQ(ours, theirs);
   }
   EXPECT_THAT(Named(Read("zfs/zpool-status-v3.txt").devices(), "c1t1d0").identity().defects(),
-              testing::ElementsAre("4 ZFS read errors", "1 ZFS write error"));
+              ::testing::ElementsAre("4 ZFS read errors", "1 ZFS write error"));
 }
 
 TEST(LayoutSamples, ZpoolIostatAgreesWithJc) {
@@ -184,7 +184,7 @@ TEST(LayoutSamples, ThreeRepliesOfOneControllerMakeOneTopology) {
   EXPECT_EQ(snapshot.arrays_size(), 12);
   EXPECT_EQ(snapshot.devices_size(), 24);
   for (const v1::Array& array : snapshot.arrays()) {
-    EXPECT_THAT(array.name(), testing::StartsWith("sd"));
+    EXPECT_THAT(array.name(), ::testing::StartsWith("sd"));
     EXPECT_EQ(Named(snapshot.devices(), array.name()).drive().kind(), v1::DRIVE_KIND_HDD);
   }
 }

@@ -18,11 +18,11 @@
 namespace stripewise::collectors {
 namespace {
 
-using testing::Contains;
-using testing::HasSubstr;
+using ::testing::Contains;
+using ::testing::HasSubstr;
 using Json = google::protobuf::Value;
 
-class SharedSamples : public testing::Test {
+class SharedSamples : public ::testing::Test {
  protected:
   void SetUp() override {
     const char* folder = std::getenv("STRIPEWISE_SHARED");
@@ -122,7 +122,7 @@ TEST_F(SharedSamples, EverySampleIsReadOrToldWhatItLacks) {
       if (lacks.contains(name)) {
         EXPECT_THAT(Refusal(snapshot.status()), HasSubstr(lacks.at(name)));
       } else {
-        EXPECT_THAT(Value(snapshot).warnings(), testing::Not(Contains(HasSubstr("skipped"))));
+        EXPECT_THAT(Value(snapshot).warnings(), ::testing::Not(Contains(HasSubstr("skipped"))));
       }
     }
   }

@@ -1,0 +1,82 @@
+// The controller or its link saturates before the drives do.
+
+#include "absl/strings/str_cat.h"
+#include "advisor/advice/rule.h"
+#include "base/wording.h"
+
+namespace stripewise::advice {
+namespace {
+
+using Change = v1::Recommendation;
+using wording::Percent;
+using wording::Rounded;
+using wording::Time;
+
+void DetectControllerLimit(const Subject& subject, Findings& findings) {
+  if (subject.situation == nullptr) return;
+  const Situation& situation = *subject.situation;
+  const v1::Saturation& saturation = situation.saturation();
+  const bool link = saturation.bottleneck() == v1::COMPONENT_LINK;
+  if (!situation.limit_known || saturation.bottleneck() == v1::COMPONENT_DRIVES ||
+      !saturation.has_drives_iops())
+    return;
+  const std::string forgone = Percent(1 - saturation.iops() / saturation.drives_iops());
+  findings.Add(
+      {situation.has_load() ? situation.Pressure() : v1::SEVERITY_WARNING,
+       situation.estimate.controller_fitted ? v1::CONFIDENCE_MEDIUM : v1::CONFIDENCE_HIGH,
+       link ? absl::StrCat("The host link holds the drives back, which forgoes ", forgone,
+                           " of their throughput.")
+            : absl::StrCat("The controller keeps only ", Rounded(saturation.balanced_drive_count()),
+                           " drives busy, which forgoes ", forgone,
+                           " of their throughput. Its budget is ",
+                           Time(saturation.controller_budget_seconds()), " a request."),
+       absl::StrCat("modelled: it saturates at ", Rounded(saturation.iops()),
+                    " IOPS, and the drives at ", Rounded(saturation.drives_iops()))});
+}
+
+// Each gets the budget at which it keeps up with the drives.
+void ProposeForControllerLimit(const Situation& situation, Remedies& remedies) {
+  if (!situation.limit_known) return;
+  const array::ArrayModel& today = situation.array();
+  const v1::Saturation& saturation = situation.saturation();
+  if (saturation.bottleneck() == v1::COMPONENT_DRIVES) return;
+  // Drives whose limit was not seen are trusted with twice the rate, and no more.
+  const bool drives_known = saturation.has_drives_iops() && !situation.estimate.minimum_iops;
+  const double speed = drives_known ? saturation.drives_iops() / saturation.iops() : 2;
+  const v1::Controller& old = remedies.lasting().array().controller();
+  if (saturation.bottleneck() == v1::COMPONENT_LINK) {
+    v1::Controller& faster =
+        *remedies
+             .Add(Change::KIND_LINK, v1::EFFORT_PURCHASE,
+                  absl::StrCat("Make the host link ", Rounded(speed), " times as fast"))
+             .scenario.mutable_array()
+             ->mutable_controller();
+    if (old.has_link_bytes_per_second())
+      faster.set_link_bytes_per_second(speed * old.link_bytes_per_second());
+    if (old.has_write_link_bytes_per_second())
+      faster.set_write_link_bytes_per_second(speed * old.write_link_bytes_per_second());
+    return;
+  }
+  const double time = today.controller.cores * today.controller.count / saturation.iops();
+  v1::Controller& faster =
+      *remedies
+           .Add(Change::KIND_CONTROLLER, v1::EFFORT_SETTING,
+                absl::StrCat("Cut the controller's time a request from ", Time(time), " to ",
+                             Time(time / speed), ", in firmware or with a faster one"))
+           .scenario.mutable_array()
+           ->mutable_controller();
+  faster.set_service_seconds(old.service_seconds() / speed);
+  faster.set_write_service_seconds(today.controller.service.write / speed);
+  faster.set_seconds_per_byte(old.seconds_per_byte() / speed);
+  faster.set_parity_seconds_per_byte(old.parity_seconds_per_byte() / speed);
+  faster.set_seconds_per_drive_io(old.seconds_per_drive_io() / speed);
+}
+
+}  // namespace
+
+extern const Rule kControllerLimit = {.name = "controller-limit",
+                                      .kind = v1::Finding::KIND_CONTROLLER,
+                                      .detect = DetectControllerLimit,
+                                      .propose = ProposeForControllerLimit};
+
+}  // namespace stripewise::advice

@@ -1,0 +1,98 @@
+// Small writes spend the drives' time on parity.
+
+#include <array>
+
+#include "absl/strings/str_cat.h"
+#include "advisor/advice/rule.h"
+#include "advisor/array/layout.h"
+#include "advisor/array/request_profile.h"
+#include "advisor/messages/layout_messages.h"
+#include "base/wording.h"
+
+namespace stripewise::advice {
+namespace {
+
+using Change = v1::Recommendation;
+using wording::Percent;
+using wording::Rounded;
+
+void DetectParityCost(const Subject& subject, Findings& findings) {
+  if (subject.situation == nullptr || !subject.situation->has_load()) return;
+  const Situation& situation = *subject.situation;
+  // RAID5 gets here with half its requests writes, and RAID6 with three in ten.
+  constexpr double kMostOfTheWork = 0.58;
+  const array::ArrayModel& model = situation.array();
+  const array::Workload& workload = situation.workload();
+  if (!situation.estimate.level_known || array::IsMirror(model.layout.level) ||
+      array::ParityUnits(model.layout) == 0 || workload.sequential)
+    return;
+  array::ArrayModel plain = model;
+  plain.layout = {.level = array::Level::kRaid0,
+                  .drives = model.layout.drives,
+                  .stripe_unit = model.layout.stripe_unit};
+  plain.state = {};
+  const array::RequestProfile profile = array::ProfileOf(model, workload);
+  const double writes = 1 - workload.read_fraction;
+  const double extra =
+      writes * (profile.write.drive_ios() - array::ProfileOf(plain, workload).write.drive_ios());
+  const double all =
+      writes * profile.write.drive_ios() + workload.read_fraction * profile.read.drive_ios();
+  if (extra < kMostOfTheWork * all) return;
+  findings.Add(
+      {situation.saturation().bottleneck() == v1::COMPONENT_DRIVES ? situation.Pressure()
+                                                                   : v1::SEVERITY_INFO,
+       v1::CONFIDENCE_HIGH,
+       absl::StrCat("Small writes are costly on ", array::LayoutName(model.layout),
+                    ": keeping parity takes ", Percent(extra / all), " of the drives' I/Os."),
+       absl::StrCat(Percent(writes), " of the requests are writes, and the layout makes ",
+                    Rounded(profile.write.drive_ios()), " drive I/Os of each")});
+}
+
+void AddLayout(const Situation& situation, v1::RaidLevel level, int groups, Remedies& remedies) {
+  const array::ArrayModel& today = situation.array();
+  v1::Array changed = remedies.lasting().array();
+  changed.set_level(level);
+  changed.set_drive_count(today.layout.drives);
+  changed.clear_data_units();
+  changed.clear_parity_units();
+  changed.clear_group_count();
+  if (groups > 1) changed.set_group_count(groups);
+  const absl::StatusOr<array::Layout> layout = messages::ToLayout(changed, "array");
+  if (!layout.ok() || (!remedies.allows_less_fault_tolerance() &&
+                       array::FailuresTolerated(*layout) < array::FailuresTolerated(today.layout)))
+    return;
+  *remedies
+       .Add(Change::KIND_LEVEL, v1::EFFORT_MIGRATION,
+            absl::StrCat("Change to ", array::LayoutName(*layout),
+                         groups > 1 ? absl::StrCat(" in ", groups, " groups") : "",
+                         " on the same drives"))
+       .scenario.mutable_array() = changed;
+}
+
+void ProposeForParityCost(const Situation& situation, Remedies& remedies) {
+  if (!situation.limit_known || !situation.estimate.level_known) return;
+  const array::ArrayModel& today = situation.array();
+  const auto levels = array::IsRaidz(today.layout.level)
+                          ? std::array{v1::RAID_LEVEL_RAIDZ2, v1::RAID_LEVEL_RAIDZ1,
+                                       v1::RAID_LEVEL_RAID10, v1::RAID_LEVEL_RAID0}
+                          : std::array{v1::RAID_LEVEL_RAID6, v1::RAID_LEVEL_RAID5,
+                                       v1::RAID_LEVEL_RAID10, v1::RAID_LEVEL_RAID0};
+  const int drives = today.layout.drives;
+  for (const v1::RaidLevel level : levels) {
+    if (level == v1::RAID_LEVEL_RAID10 && drives % 2 != 0) continue;
+    if (level != remedies.lasting().array().level() && drives > 1)
+      AddLayout(situation, level, 1, remedies);
+  }
+  // A RAID-Z group serves small requests about as fast as one drive does.
+  if (array::IsRaidz(today.layout.level))
+    AddLayout(situation, remedies.lasting().array().level(), 2 * today.layout.groups, remedies);
+}
+
+}  // namespace
+
+extern const Rule kParityCost = {.name = "parity-cost",
+                                 .kind = v1::Finding::KIND_PARITY_COST,
+                                 .detect = DetectParityCost,
+                                 .propose = ProposeForParityCost};
+
+}  // namespace stripewise::advice

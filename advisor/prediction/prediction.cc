@@ -1,0 +1,238 @@
+#include "advisor/prediction/prediction.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
+#include "advisor/array/analysis.h"
+#include "advisor/array/drive.h"
+#include "advisor/array/layout.h"
+#include "advisor/calibration/model_messages.h"
+#include "advisor/messages/solution_messages.h"
+#include "advisor/prediction/performance.h"
+#include "base/status_macros.h"
+#include "snapshot/runs.h"
+#include "snapshot/validation.h"
+
+namespace stripewise::prediction {
+namespace {
+
+using calibration::Adjustment;
+using calibration::Parameter;
+using calibration::Predictor;
+using messages::Scenario;
+
+// The analytic model's typical distance from the simulator.
+constexpr double kModelError = 0.04;
+// The same for sequential streams on disks, whose runs depend on the exact order of arrivals.
+constexpr double kStreamError = 0.25;
+// What a state, cache or controller that the runs never saw adds to that.
+constexpr double kUnseenChangeError = 0.1;
+
+// The workloads as one closed load, since that is what runs are.
+array::Workload AsOneRun(const Scenario& scenario) {
+  const array::Workload& first = scenario.workloads[0];
+  if (scenario.workloads.size() == 1 && first.closed() && first.think == 0) return first;
+  const array::Performance now =
+      array::Analyze(scenario.array, scenario.workloads, array::Percentiles::kSkip).performance;
+  const auto busiest =
+      std::ranges::max_element(now.by_workload, {}, &array::Flow::iops) - now.by_workload.begin();
+  array::Workload run = scenario.workloads[busiest];
+  run.iops = run.think = 0;
+  run.outstanding = std::clamp(now.all.iops * now.all.latency, 1.0,
+                               32.0 * scenario.array.layout.drives * scenario.array.drive.channels);
+  run.jobs = std::min(run.jobs, static_cast<int>(run.outstanding));
+  run.read_fraction = std::min(now.by_direction.read.iops / now.all.iops, 1.0);
+  run.request_bytes = now.all.bytes_per_second / now.all.iops;
+  return run;
+}
+
+bool StreamsOnDisks(const Scenario& scenario) {
+  return scenario.array.drive.mechanics &&
+         std::ranges::any_of(scenario.workloads, &array::Workload::sequential);
+}
+
+// Speeds a scenario up by a model's correction, and tells how sure that is.
+class Judge {
+ public:
+  static absl::StatusOr<Judge> Create(const v1::PredictRequest& request) {
+    Judge judge(request);
+    if (request.has_model()) {
+      ASSIGN_OR_RETURN(judge.predictor_, calibration::ToPredictor(request.model()));
+    }
+    return judge;
+  }
+
+  // Corrects `scenario`, which was read from `described`.
+  v1::Uncertainty Apply(const v1::Array& described, Scenario& scenario) const {
+    v1::Uncertainty uncertainty;
+    const array::Workload load = AsOneRun(scenario);
+    const bool other_drives =
+        request_->scenario().array().drive().ByteSizeLong() > 0 && !SameDrives(described);
+    Adjustment adjustment;
+    if (predictor_ && !other_drives) {
+      adjustment = predictor_->Adjust(scenario.array, load);
+      if (ChangesHardware(described)) {
+        adjustment.outside.emplace_back("state, cache or controller");
+        adjustment.factor = std::exp(std::hypot(std::log(adjustment.factor),
+                                                calibration::kNinetyPercent * kUnseenChangeError));
+      }
+      uncertainty.set_basis(absl::StrCat("calibrated on ", request_->model().runs_size(), " runs"));
+      if (!adjustment.outside.empty()) {
+        absl::StrAppend(uncertainty.mutable_basis(), ", none with this ",
+                        absl::StrReplaceAll(absl::StrJoin(adjustment.outside, " or "),
+                                            {{"outstanding", "queue depth"},
+                                             {"data_units", "stripe width"},
+                                             {"parity_units", "redundancy"},
+                                             {"_", " "}}));
+      }
+      uncertainty.set_extrapolates(!adjustment.outside.empty());
+    } else {
+      calibration::Parameters open = calibration::UnstatedParameters(described, scenario.array);
+      std::erase_if(open, [](const Parameter* parameter) {
+        return parameter->part > calibration::Part::kFlash;
+      });
+      const bool rough = StreamsOnDisks(scenario) && request_->method() != "simulate";
+      adjustment =
+          Predictor(scenario.array, open, {}, {.noise = rough ? kStreamError : kModelError})
+              .Adjust(scenario.array, load);
+      uncertainty.set_basis(
+          open.empty() ? "the model's error, if the array is as described"
+                       : "not calibrated: the spread of such drives, and the model's error");
+      if (rough)
+        uncertainty.mutable_basis()->append(
+            ", which is large for streams on disks: check with the method simulate");
+      uncertainty.set_extrapolates(predictor_.has_value());
+    }
+    scenario.array = array::Faster(scenario.array, adjustment.speed);
+    const auto at = [&](double speed) {
+      return array::OverallFlow(array::Faster(scenario.array, speed), scenario.workloads,
+                                array::Percentiles::kSkip);
+    };
+    const array::Flow slow = at(1 / adjustment.factor);
+    const array::Flow fast = at(adjustment.factor);
+    *uncertainty.mutable_iops() =
+        messages::ToMessage({std::min(slow.iops, fast.iops), std::max(slow.iops, fast.iops)});
+    if (std::isfinite(slow.latency))
+      *uncertainty.mutable_latency_seconds() = messages::ToMessage({fast.latency, slow.latency});
+    return uncertainty;
+  }
+
+ private:
+  explicit Judge(const v1::PredictRequest& request) : request_(&request) {}
+
+  // Capacity alone does not make it another drive.
+  bool SameDrives(const v1::Array& described) const {
+    v1::Drive drive = described.drive();
+    v1::Drive fitted = request_->model().array().drive();
+    drive.clear_capacity_bytes();
+    fitted.clear_capacity_bytes();
+    return drive.SerializeAsString() == fitted.SerializeAsString();
+  }
+
+  bool ChangesHardware(const v1::Array& described) const {
+    const auto key = [](const v1::Array& array) {
+      return std::tuple(array.failed_drive_count(), array.maintenance(),
+                        array.controller().SerializeAsString(), array.cache().SerializeAsString());
+    };
+    return key(described) != key(request_->model().array());
+  }
+
+  const v1::PredictRequest* request_;
+  std::optional<Predictor> predictor_;
+};
+
+// A disk's fitted seek time goes with the span that it was measured over.
+void InheritSpan(const v1::Model& model, v1::Workload& workload) {
+  double widest = 0;
+  for (const v1::Run& run : model.runs()) widest = std::max(widest, run.span_bytes());
+  if (widest >= std::max(workload.request_bytes(), array::kSmallIoBytes))
+    workload.set_span_bytes(widest);
+}
+
+// A row gives its layout again, which must not cost the model its members or its drives.
+v1::Array ForRun(v1::Array array, const v1::Run& run) {
+  v1::Array layout = run.array();
+  const auto is_disk = [](v1::DriveKind kind) { return kind == v1::DRIVE_KIND_HDD; };
+  if (messages::IsDescribed(array.drive()) &&
+      is_disk(messages::ImpliedKind(array.drive())) == is_disk(layout.drive().kind()))
+    layout.clear_drive();
+  messages::OverrideArray(layout, array);
+  return array;
+}
+
+absl::StatusOr<v1::PredictResponse> PredictRuns(
+    const v1::PredictRequest& request, const v1::Array& array, const Judge& judge,
+    const std::optional<simulation::Options>& simulate) {
+  if (!request.scenario().workloads().empty())
+    return snapshot::FieldError("runs", "cannot be given with scenario.workloads");
+  v1::PredictResponse response;
+  response.set_method(simulate ? "simulate" : "analytic");
+  *response.mutable_assumptions() = request.model().assumptions();
+  for (int i = 0; i < request.runs_size(); ++i) {
+    const v1::Run& run = request.runs(i);
+    v1::Scenario described;
+    *described.mutable_array() = ForRun(array, run);
+    v1::Workload& workload = *described.add_workloads() = snapshot::WorkloadOf(run);
+    if (!workload.has_span_bytes()) InheritSpan(request.model(), workload);
+    absl::StatusOr<Scenario> scenario = messages::ToScenario(described);
+    if (!scenario.ok())
+      return snapshot::FieldError(
+          run.name().empty() ? snapshot::ElementPath("runs", i) : run.name(),
+          scenario.status().message());
+
+    v1::RunPrediction& prediction = *response.add_runs();
+    prediction.set_name(run.name());
+    *prediction.mutable_uncertainty() = judge.Apply(described.array(), *scenario);
+    ASSIGN_OR_RETURN(const array::Performance performance, PerformanceOf(*scenario, simulate));
+    prediction.set_iops(performance.all.iops);
+    if (!performance.overloaded) {
+      prediction.set_latency_seconds(performance.all.latency);
+      prediction.set_p99_seconds(performance.all.p99);
+    }
+    for (const std::string& assumption : scenario->assumptions) {
+      if (std::ranges::count(response.assumptions(), assumption) == 0)
+        response.add_assumptions(assumption);
+    }
+  }
+  return response;
+}
+
+v1::Scenario OverModel(const v1::PredictRequest& request) {
+  v1::Scenario described = request.scenario();
+  if (request.has_model()) {
+    *described.mutable_array() = request.model().array();
+    messages::OverrideArray(request.scenario().array(), *described.mutable_array());
+  }
+  for (v1::Workload& workload : *described.mutable_workloads()) {
+    if (!workload.has_span_bytes()) InheritSpan(request.model(), workload);
+  }
+  return described;
+}
+
+}  // namespace
+
+absl::StatusOr<v1::PredictResponse> PredictWithUncertainty(
+    const v1::PredictRequest& request, const std::optional<simulation::Options>& simulate) {
+  ASSIGN_OR_RETURN(const Judge judge, Judge::Create(request));
+  const v1::Scenario described = OverModel(request);
+  if (!request.runs().empty()) return PredictRuns(request, described.array(), judge, simulate);
+
+  ASSIGN_OR_RETURN(Scenario scenario, messages::ToScenario(described));
+  const v1::Uncertainty uncertainty = judge.Apply(described.array(), scenario);
+  ASSIGN_OR_RETURN(v1::PredictResponse response, PredictionFor(scenario, simulate));
+  *response.mutable_uncertainty() = uncertainty;
+  response.mutable_assumptions()->MergeFrom(request.model().assumptions());
+  return response;
+}
+
+absl::StatusOr<Scenario> CorrectedScenario(const v1::PredictRequest& request) {
+  ASSIGN_OR_RETURN(const Judge judge, Judge::Create(request));
+  const v1::Scenario described = OverModel(request);
+  ASSIGN_OR_RETURN(Scenario scenario, messages::ToScenario(described));
+  if (request.has_model()) judge.Apply(described.array(), scenario);
+  return scenario;
+}
+
+}  // namespace stripewise::prediction

@@ -1,0 +1,49 @@
+// Joins a snapshot's devices, arrays and runs into the things to advise on.
+
+#ifndef STRIPEWISE_ADVISOR_TOPOLOGY_TOPOLOGY_H_
+#define STRIPEWISE_ADVISOR_TOPOLOGY_TOPOLOGY_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "stripewise/v1/snapshot.pb.h"
+
+namespace stripewise::topology {
+
+// An array, or a drive that is in none. Points into the snapshot, which must outlive it.
+struct Target {
+  // As collected, with what the user stated laid over it.
+  v1::Array array;
+  // Before that.
+  v1::Array collected_layout{};
+  v1::DeviceKind kind = v1::DEVICE_KIND_DRIVE;
+  // The array's own counters, if it was monitored.
+  const v1::Device* device = nullptr;
+  // The drives that serve it, by the names that their counters have. A lone drive serves itself.
+  std::vector<std::string> drive_names{};
+  // Those of them that the snapshot has, with samples or only with a description.
+  std::vector<const v1::Device*> drives{};
+  std::vector<const v1::Run*> runs{};
+  // For a lone drive: whether the snapshot also has an array whose members are not known.
+  bool may_be_member = false;
+  // The host's caches in front of it. Its counters show only what they missed.
+  std::vector<const v1::HostCache*> caches{};
+};
+
+// The device's drive, without a rotation rate that is its only timing. Tools report that rate for
+// any disk, and it is too little to predict from.
+v1::Drive StatedDrive(const v1::Device& device);
+
+// Whether the run gives no layout of its own, or this one.
+bool RanOn(const v1::Run& run, const v1::Array& layout);
+
+// Every I/O belongs to one target: members, partitions and the devices stacked on them are not
+// targets themselves. Refuses a snapshot that contradicts itself. Both messages must have passed
+// CheckFields.
+absl::StatusOr<std::vector<Target>> FindTargets(const v1::Snapshot& snapshot,
+                                                const v1::Array& stated);
+
+}  // namespace stripewise::topology
+
+#endif  // STRIPEWISE_ADVISOR_TOPOLOGY_TOPOLOGY_H_

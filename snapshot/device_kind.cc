@@ -1,0 +1,75 @@
+#include "snapshot/device_kind.h"
+
+#include <algorithm>
+#include <initializer_list>
+
+#include "base/strings.h"
+#include "re2/re2.h"
+#include "snapshot/device_names.h"
+
+namespace stripewise::snapshot {
+namespace {
+
+bool StartsWithAny(std::string_view name, std::initializer_list<std::string_view> prefixes) {
+  return std::ranges::any_of(prefixes,
+                             [&](std::string_view each) { return name.starts_with(each); });
+}
+
+// "sda" of "db2:sda".
+std::string_view WithoutHost(std::string_view name) {
+  const std::string_view host = HostOf(name);
+  return host.empty() ? name : name.substr(host.size() + 1);
+}
+
+}  // namespace
+
+v1::DeviceKind KindByName(std::string_view name) {
+  if (name.starts_with("md")) return v1::DEVICE_KIND_SOFTWARE_ARRAY;
+  if (IsControllerName(WithoutHost(name)) && Contains(name, "/v"))
+    return v1::DEVICE_KIND_CONTROLLER_VOLUME;
+  if (StartsWithAny(WithoutHost(name), {"dm-", "bcache", "drbd", "mpath"}))
+    return v1::DEVICE_KIND_STACKED;
+  if (StartsWithAny(WithoutHost(name), {"loop", "ram", "zram", "sr", "fd", "zd"}))
+    return v1::DEVICE_KIND_VIRTUAL;
+  return v1::DEVICE_KIND_DRIVE;
+}
+
+v1::DeviceKind KindOf(const v1::Device& device) {
+  return device.kind() == v1::DEVICE_KIND_UNSPECIFIED ? KindByName(device.name()) : device.kind();
+}
+
+bool MayBeLogicalVolume(const v1::Device& device) {
+  const std::string_view name = WithoutHost(device.name());
+  // sar's "dev8-0" is a drive.
+  const bool numbered = name.size() > 3 && name.starts_with("dev") && IsDigit(name[3]);
+  return device.kind() == v1::DEVICE_KIND_UNSPECIFIED && Contains(name, "-") && !numbered &&
+         !IsPersistentName(name) && !device.has_drive();
+}
+
+void SetKinds(v1::Snapshot& snapshot) {
+  for (v1::Device& device : *snapshot.mutable_devices()) {
+    if (device.kind() == v1::DEVICE_KIND_UNSPECIFIED &&
+        (IsKernelName(device.name()) || IsControllerName(device.name())))
+      device.set_kind(KindByName(device.name()));
+  }
+}
+
+bool ServesEveryPool(const v1::HostCache& cache) {
+  return cache.backing_devices().empty() && (cache.name() == "arc" || cache.name() == "l2arc");
+}
+
+bool IsVolumeModel(std::string_view vendor_and_model) {
+  static const RE2& pattern =
+      *new RE2(R"(\b(perc|avago|lsi|broadcom|adaptec|areca|volume|mr9\d+|smc\d+|r(s|ms)[23]\w{4,}|)"
+               R"(dellboss)|raid)");
+  return RE2::PartialMatch(Lower(vendor_and_model), pattern);
+}
+
+bool IsVirtualModel(std::string_view vendor_and_model) {
+  static const RE2& pattern = *new RE2(
+      R"(\b(qemu|vmware|msft|google|vbox|virtual|iscsi|lio-org|scst|netapp lun|flasharray|)"
+      R"(3pardata|open-v|symmetrix|xtremapp|powerstore|compelnt|eqlogic|nimble|2145\b))");
+  return RE2::PartialMatch(Lower(vendor_and_model), pattern);
+}
+
+}  // namespace stripewise::snapshot

@@ -1,0 +1,183 @@
+#include "snapshot/sample_rules.h"
+
+#include <algorithm>
+#include <array>
+
+namespace stripewise::snapshot {
+namespace {
+
+using v1::Sample;
+
+#define ACCESSORS(name)                                                 \
+  [](const Sample& sample) -> double { return sample.name(); },         \
+      [](Sample& sample, double value) {                                \
+        sample.set_##name(static_cast<decltype(sample.name())>(value)); \
+      },                                                                \
+      [](Sample& sample) { sample.clear_##name(); }
+#define ALWAYS(name) [](const Sample&) { return true; }, ACCESSORS(name)
+#define OPTIONAL(name) [](const Sample& sample) { return sample.has_##name(); }, ACCESSORS(name)
+
+constexpr auto kSampleRules = std::to_array<SampleRule>({
+    {Sample::kEndUnixSecondsFieldNumber, Aggregate::kEnd, OPTIONAL(end_unix_seconds)},
+    {Sample::kDurationSecondsFieldNumber, Aggregate::kLength, OPTIONAL(duration_seconds)},
+    {Sample::kReadsPerSecondFieldNumber, Aggregate::kRate, ALWAYS(reads_per_second)},
+    {Sample::kWritesPerSecondFieldNumber, Aggregate::kRate, ALWAYS(writes_per_second)},
+    {Sample::kReadBytesPerSecondFieldNumber, Aggregate::kRate, OPTIONAL(read_bytes_per_second)},
+    {Sample::kWriteBytesPerSecondFieldNumber, Aggregate::kRate, OPTIONAL(write_bytes_per_second)},
+    {Sample::kReadLatencySecondsFieldNumber, Aggregate::kPerRead, OPTIONAL(read_latency_seconds)},
+    {Sample::kWriteLatencySecondsFieldNumber, Aggregate::kPerWrite,
+     OPTIONAL(write_latency_seconds)},
+    {Sample::kLatencySecondsFieldNumber, Aggregate::kPerRequest, OPTIONAL(latency_seconds)},
+    {Sample::kBusyFractionFieldNumber, Aggregate::kLevel, OPTIONAL(busy_fraction)},
+    {Sample::kMeanOutstandingFieldNumber, Aggregate::kLevel, OPTIONAL(mean_outstanding)},
+    {Sample::kMergedIntervalsFieldNumber, Aggregate::kCount, ALWAYS(merged_intervals)},
+    {Sample::kPeakIopsFieldNumber, Aggregate::kPeakRate, OPTIONAL(peak_iops)},
+});
+
+#undef ACCESSORS
+#undef ALWAYS
+#undef OPTIONAL
+
+// What one sample counts for in each kind of mean.
+struct Weights {
+  Weights(const Sample& sample, double seconds)
+      : time(seconds),
+        reads(sample.reads_per_second() * seconds),
+        writes(sample.writes_per_second() * seconds),
+        requests(Iops(sample) * seconds) {}
+
+  // Zero for a figure that is no mean.
+  double Of(const SampleRule& rule) const {
+    switch (rule.aggregate) {
+      case Aggregate::kRate:
+      case Aggregate::kLevel:
+        return time;
+      case Aggregate::kPerRead:
+        return reads;
+      case Aggregate::kPerWrite:
+        return writes;
+      case Aggregate::kPerRequest:
+        return requests;
+      default:
+        return 0;
+    }
+  }
+
+  double time;
+  double reads;
+  double writes;
+  double requests;
+};
+
+double Intervals(const Sample& sample) { return std::max(sample.merged_intervals(), 1U); }
+
+double PeakIops(const Sample& sample) { return std::max(sample.peak_iops(), Iops(sample)); }
+
+void Copy(const SampleRule& rule, const Sample& from, Sample& to) {
+  rule.has(from) ? rule.set(to, rule.get(from)) : rule.clear(to);
+}
+
+void AppendMean(const SampleRule& rule, const Sample& later, double later_weight,
+                double earlier_weight, Sample& earlier) {
+  if (later_weight == 0) return;
+  if (earlier_weight == 0) return Copy(rule, later, earlier);
+  if (!rule.has(earlier) || !rule.has(later)) return rule.clear(earlier);
+  rule.set(earlier, (rule.get(earlier) * earlier_weight + rule.get(later) * later_weight) /
+                        (earlier_weight + later_weight));
+}
+
+}  // namespace
+
+std::span<const SampleRule> SampleRules() { return kSampleRules; }
+
+void Append(const Sample& later, Sample& earlier) {
+  const double first_count = Intervals(earlier);
+  const double second_count = Intervals(later);
+  // Intervals of unknown length are taken to be as long as their neighbours.
+  double interval = 1;
+  if (earlier.has_duration_seconds()) interval = earlier.duration_seconds() / first_count;
+  if (later.has_duration_seconds()) interval = later.duration_seconds() / second_count;
+  const Weights first(earlier, earlier.has_duration_seconds() ? earlier.duration_seconds()
+                                                              : interval * first_count);
+  const Weights second(
+      later, later.has_duration_seconds() ? later.duration_seconds() : interval * second_count);
+  const double peak = std::max(PeakIops(earlier), PeakIops(later));
+
+  for (const SampleRule& rule : kSampleRules) {
+    switch (rule.aggregate) {
+      case Aggregate::kEnd:
+        Copy(rule, later, earlier);
+        break;
+      case Aggregate::kLength:
+        if (rule.has(earlier) || rule.has(later)) rule.set(earlier, first.time + second.time);
+        break;
+      case Aggregate::kCount:
+        rule.set(earlier, first_count + second_count);
+        break;
+      case Aggregate::kPeakRate:
+        rule.set(earlier, peak);
+        break;
+      default:
+        AppendMean(rule, later, second.Of(rule), first.Of(rule), earlier);
+    }
+  }
+}
+
+Sample MeanOf(const google::protobuf::RepeatedPtrField<Sample>& samples) {
+  std::array<double, kSampleRules.size()> sums{};
+  std::array<double, kSampleRules.size()> totals{};
+  double time = 0;
+  for (const Sample& sample : samples) {
+    const Weights weights(sample, sample.duration_seconds() > 0 ? sample.duration_seconds() : 1);
+    time += weights.time;
+    for (size_t i = 0; i < kSampleRules.size(); ++i) {
+      if (!kSampleRules[i].has(sample)) continue;
+      sums[i] += kSampleRules[i].get(sample) * weights.Of(kSampleRules[i]);
+      totals[i] += weights.Of(kSampleRules[i]);
+    }
+  }
+  Sample mean;
+  for (size_t i = 0; i < kSampleRules.size(); ++i) {
+    if (totals[i] > 0)
+      kSampleRules[i].set(
+          mean, sums[i] / (kSampleRules[i].aggregate == Aggregate::kRate ? time : totals[i]));
+  }
+  return mean;
+}
+
+Sample ShareOf(Sample sample, double share) {
+  for (const SampleRule& rule : kSampleRules) {
+    const bool adds_up =
+        rule.aggregate == Aggregate::kRate || rule.aggregate == Aggregate::kPeakRate;
+    if (adds_up && rule.has(sample)) rule.set(sample, share * rule.get(sample));
+  }
+  return sample;
+}
+
+Sample IdleLike(const Sample& sample) {
+  Sample idle;
+  for (const SampleRule& rule : kSampleRules) {
+    const bool over_time =
+        rule.aggregate == Aggregate::kRate || rule.aggregate == Aggregate::kLevel;
+    if (over_time && rule.has(sample)) rule.set(idle, 0);
+  }
+  return idle;
+}
+
+Sample WithoutUnmeasured(Sample sample) {
+  if (sample.end_unix_seconds() < 0) sample.clear_end_unix_seconds();
+  const Weights weights(sample, 1);
+  for (const SampleRule& rule : kSampleRules) {
+    const bool is_zero = !(rule.get(sample) > 0);
+    if (rule.aggregate == Aggregate::kLevel && is_zero && Iops(sample) > 0) rule.clear(sample);
+    if (rule.aggregate > Aggregate::kLevel && (is_zero || weights.Of(rule) == 0))
+      rule.clear(sample);
+  }
+  if (sample.has_read_latency_seconds() || sample.has_write_latency_seconds())
+    sample.clear_latency_seconds();
+  // The kernel's tick and the reader's clock can disagree enough to pass 100%.
+  if (sample.busy_fraction() > 1) sample.set_busy_fraction(1);
+  return sample;
+}
+
+}  // namespace stripewise::snapshot

@@ -1,0 +1,42 @@
+// Every check that is looser than its target. A gate is what the product reaches, with a margin, so
+// that the figure cannot get worse unnoticed. Loosening one takes a commit of its own.
+
+#ifndef STRIPEWISE_TESTS_SUPPORT_LOOSE_GATES_H_
+#define STRIPEWISE_TESTS_SUPPORT_LOOSE_GATES_H_
+
+#include <iostream>
+
+#include "gtest/gtest.h"
+
+namespace stripewise::testing {
+
+struct LooseGate {
+  const char* what;
+  double target;
+  double gate;
+};
+
+inline constexpr LooseGate kWorstThroughputError = {
+    "the worst throughput error of 500 arrays, against the simulator", 0.15, 0.4};
+inline constexpr LooseGate kMeanP99Error = {
+    "the mean error in the 99th percentile of 44 arrays, against the simulator", 0.25, 0.28};
+// What a slowed rebuild wins back, the load loses.
+inline constexpr LooseGate kDipBesideARebuild = {
+    "the fall in random throughput as a queue doubles, while a rebuild speeds up", 5e-4, 2e-3};
+// More requests can split a stream's runs, or start gathering its writes.
+inline constexpr LooseGate kDipOfAStream = {
+    "the fall in a stream's throughput as its queue deepens", 5e-4, 0.45};
+inline constexpr LooseGate kCuresOffTheirPrediction = {
+    "the share of top changes that land over 10% from their prediction", 0.1, 0.1};
+
+// Says so when the figure misses its target, and fails when it passes the gate.
+inline void ExpectWithin(const LooseGate& gate, double figure) {
+  if (figure > gate.target)
+    std::cout << "Misses its target of " << gate.target << ": " << gate.what << " is " << figure
+              << '\n';
+  EXPECT_LE(figure, gate.gate) << gate.what;
+}
+
+}  // namespace stripewise::testing
+
+#endif  // STRIPEWISE_TESTS_SUPPORT_LOOSE_GATES_H_
