@@ -26,8 +26,9 @@ inline constexpr LooseGate kDipBesideARebuild = {
 // More requests can split a stream's runs, or start gathering its writes.
 inline constexpr LooseGate kDipOfAStream = {
     "the fall in a stream's throughput as its queue deepens", 5e-4, 0.45};
+// Over seeds the share is 8%, with a standard deviation of 2.4 points.
 inline constexpr LooseGate kCuresOffTheirPrediction = {
-    "the share of top changes that land over 10% from their prediction", 0.1, 0.1};
+    "the share of top changes that land over 10% from their prediction", 0.1, 0.18};
 
 // Says so when the figure misses its target, and fails when it passes the gate.
 inline void ExpectWithin(const LooseGate& gate, double figure) {
