@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "absl/time/time.h"
 
 namespace stripewise::wording {
 
@@ -21,6 +22,16 @@ std::string Percent(double fraction) { return absl::StrFormat("%.0f%%", 100 * fr
 std::string Time(double seconds) {
   if (seconds < 1e-3) return Rounded(seconds * 1e6) + " us";
   return seconds < 1 ? Rounded(seconds * 1e3) + " ms" : Rounded(seconds) + " s";
+}
+
+std::string Span(double seconds) {
+  if (seconds < 120) return Rounded(seconds) + " s";
+  return seconds < 7200 ? Rounded(seconds / 60) + " minutes" : Rounded(seconds / 3600) + " hours";
+}
+
+std::string Instant(double unix_seconds) {
+  return absl::FormatTime("%Y-%m-%d %H:%M:%S UTC", absl::UnixEpoch() + absl::Seconds(unix_seconds),
+                          absl::UTCTimeZone());
 }
 
 std::string Size(double bytes) {

@@ -14,6 +14,10 @@ std::string Rounded(double value);
 std::string Percent(double fraction);
 // "650 us", "9.4 ms".
 std::string Time(double seconds);
+// "40 s", "12 minutes", "3.5 hours".
+std::string Span(double seconds);
+// "2026-09-21 16:13:20 UTC".
+std::string Instant(double unix_seconds);
 // "64 KiB".
 std::string Size(double bytes);
 // "sda, sdb and sdc".

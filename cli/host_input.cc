@@ -25,23 +25,12 @@ constexpr Flag kJob = {"--job", "NAME", "Only this job's", kPrometheusGroup};
 constexpr Flag kRange = {"--range", "TIME", "How much history (default 24h)", kPrometheusGroup};
 constexpr Flag kStep = {"--step", "TIME", "Between samples (default range / 1,000)",
                         kPrometheusGroup};
-constexpr Flag kUntil = {"--until", "DATE", "RFC 3339 or Unix seconds (default now)",
-                         kPrometheusGroup};
 constexpr Flag kPrometheusToken = {"--prometheus-token-file", "FILE", "A bearer token",
                                    kPrometheusGroup};
 constexpr Flag kPrometheusAuthority = {"--prometheus-ca", "FILE",
                                        "The authority to trust for https", kPrometheusGroup};
-constexpr Flag kPrometheusFlags[] = {
-    kPrometheus, kInstance, kJob, kRange, kStep, kUntil, kPrometheusToken, kPrometheusAuthority};
-
-absl::StatusOr<double> EndOfRange(const Arguments& arguments) {
-  const std::string text = arguments.Value(kUntil);
-  if (double seconds = 0; absl::SimpleAtod(text, &seconds)) return seconds;
-  absl::Time end = absl::Now();
-  if (arguments.Has(kUntil) && !absl::ParseTime(absl::RFC3339_full, text, &end, nullptr))
-    return absl::InvalidArgumentError("--until: give a time such as 2026-03-01T12:00:00Z");
-  return absl::ToDoubleSeconds(end - absl::UnixEpoch());
-}
+constexpr Flag kPrometheusFlags[] = {kPrometheus,      kInstance,           kJob, kRange, kStep,
+                                     kPrometheusToken, kPrometheusAuthority};
 
 absl::StatusOr<collectors::PrometheusOptions> OptionsOf(const Arguments& arguments) {
   RETURN_IF_ERROR(CheckExclusive(arguments, kLive, kPrometheus));
@@ -55,8 +44,14 @@ absl::StatusOr<collectors::PrometheusOptions> OptionsOf(const Arguments& argumen
   ASSIGN_OR_RETURN(options.bearer_token, server::ReadToken(token_file));
   ASSIGN_OR_RETURN(options.ca_file, Path(arguments, kPrometheusAuthority));
   RETURN_IF_ERROR(server::ReadCertificates(options.ca_file).status());
-  ASSIGN_OR_RETURN(options.end_unix_seconds, EndOfRange(arguments));
+  RETURN_IF_ERROR(CheckExclusive(arguments, kSince, kRange));
+  ASSIGN_OR_RETURN(const snapshot::Period period, PeriodOf(arguments));
+  options.end_unix_seconds = arguments.Has(kUntil)
+                                 ? period.until_unix_seconds
+                                 : absl::ToDoubleSeconds(absl::Now() - absl::UnixEpoch());
   ASSIGN_OR_RETURN(options.range_seconds, SecondsOr(arguments, kRange, options.range_seconds));
+  if (arguments.Has(kSince))
+    options.range_seconds = options.end_unix_seconds - period.since_unix_seconds;
   ASSIGN_OR_RETURN(options.step_seconds, SecondsOr(arguments, kStep, 0));
   return options;
 }

@@ -8,7 +8,9 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/time/time.h"
 #include "base/status_macros.h"
 #include "cli/flag_names.h"
 #include "cli/output.h"
@@ -62,7 +64,24 @@ absl::StatusOr<v1::Snapshot> ReadFiles(const Arguments& arguments) {
   if (arguments.operands.empty()) {
     return absl::InvalidArgumentError("name files or folders of statistics, or give --live");
   }
-  return collectors::CollectPaths(arguments.operands);
+  if (!arguments.Has(kSince) && !arguments.Has(kUntil))
+    return collectors::CollectPaths(arguments.operands);
+  ASSIGN_OR_RETURN(const snapshot::Period period, PeriodOf(arguments));
+  return collectors::CollectPeriod(arguments.operands, period.since_unix_seconds,
+                                   period.until_unix_seconds);
+}
+
+absl::StatusOr<double> UnixSecondsOr(const Arguments& arguments, const Flag& flag,
+                                     double otherwise) {
+  if (!arguments.Has(flag)) return otherwise;
+  const std::string text = arguments.Value(flag);
+  if (double seconds = 0; absl::SimpleAtod(text, &seconds) && std::isfinite(seconds))
+    return seconds;
+  for (const char* format : {absl::RFC3339_full, "%Y-%m-%d%ET%H:%M%Ez"}) {
+    if (absl::Time time; absl::ParseTime(format, text, &time, nullptr))
+      return absl::ToDoubleSeconds(time - absl::UnixEpoch());
+  }
+  return Blame(flag.name, absl::InvalidArgumentError("give a time such as 2026-03-01T12:00:00Z"));
 }
 
 void TellWarnings(const Arguments& arguments, const v1::Snapshot& snapshot) {
@@ -72,14 +91,26 @@ void TellWarnings(const Arguments& arguments, const v1::Snapshot& snapshot) {
 
 }  // namespace
 
+absl::StatusOr<snapshot::Period> PeriodOf(const Arguments& arguments) {
+  snapshot::Period period;
+  ASSIGN_OR_RETURN(period.since_unix_seconds,
+                   UnixSecondsOr(arguments, kSince, period.since_unix_seconds));
+  ASSIGN_OR_RETURN(period.until_unix_seconds,
+                   UnixSecondsOr(arguments, kUntil, period.until_unix_seconds));
+  if (arguments.Has(kSince) && period.since_unix_seconds >= period.until_unix_seconds)
+    return absl::InvalidArgumentError("--since: must be before --until");
+  return period;
+}
+
 void AddSnapshotFlags(std::vector<Flag>& flags) {
-  flags.insert(flags.end(), {kLive, kDuration, kRoot, kTools});
+  flags.insert(flags.end(), {kLive, kDuration, kRoot, kTools, kSince, kUntil});
 }
 
 absl::StatusOr<collectors::LiveOptions> LiveOptionsOf(const Arguments& arguments) {
   if (!arguments.operands.empty()) {
     return absl::InvalidArgumentError("give files or --live, not both");
   }
+  for (const Flag& flag : {kSince, kUntil}) RETURN_IF_ERROR(CheckExclusive(arguments, kLive, flag));
   collectors::LiveOptions options;
   if (arguments.Has(kRoot)) options.root = arguments.Value(kRoot);
   ASSIGN_OR_RETURN(options.program_folders, ProgramFolders(arguments));

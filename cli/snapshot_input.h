@@ -9,6 +9,7 @@
 #include "absl/status/statusor.h"
 #include "cli/verb.h"
 #include "collectors/live.h"
+#include "snapshot/period.h"
 #include "stripewise/v1/snapshot.pb.h"
 
 namespace stripewise::cli {
@@ -18,6 +19,11 @@ inline constexpr char kSnapshotOperandHelp[] = "iostat -x, mdstat, zpool status,
 
 inline constexpr Flag kLive = {"--live", nullptr, "Sample this host, read-only"};
 inline constexpr Flag kDuration = {"--duration", "TIME", "How long --live samples (default 3s)"};
+
+inline constexpr Flag kSince = {"--since", "DATE", "Only samples from then on"};
+inline constexpr Flag kUntil = {"--until", "DATE", "Only up to then: RFC 3339 or Unix seconds"};
+
+absl::StatusOr<snapshot::Period> PeriodOf(const Arguments& arguments);
 
 void AddSnapshotFlags(std::vector<Flag>& flags);
 

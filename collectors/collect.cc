@@ -77,6 +77,8 @@ std::string FolderOf(const std::string& name) { return fs::path(name).parent_pat
 
 class Collector {
  public:
+  explicit Collector(const snapshot::Period& period) : period_(period) {}
+
   absl::Status AddArgument(const std::string& path) {
     std::error_code ignored;
     const bool is_folder = path != "-" && fs::is_directory(path, ignored);
@@ -119,7 +121,7 @@ class Collector {
     constexpr size_t kLongestUptime = 200;
     const std::string name = path == "-" ? "standard input" : ToUtf8(path);
     const size_t argument = arguments_.size() - 1;
-    CaptureReader reader(name);
+    CaptureReader reader(name, period_);
     std::string start;
     absl::Status content;
     const absl::Status reading = ReadFileInPieces(path, [&](std::string_view piece) {
@@ -223,6 +225,7 @@ class Collector {
         });
   }
 
+  snapshot::Period period_;
   std::vector<Argument> arguments_;
   std::vector<ReadingFile> readings_;
   // By folder.
@@ -230,6 +233,14 @@ class Collector {
   v1::Snapshot whole_;
   snapshot::MergeTarget target_{whole_};
 };
+
+absl::StatusOr<v1::Snapshot> ReadPaths(const std::vector<std::string>& paths,
+                                       const snapshot::Period& period) {
+  if (paths.empty()) return absl::InvalidArgumentError("no input; name a file or a folder");
+  Collector collector(period);
+  for (const std::string& path : paths) RETURN_IF_ERROR(collector.AddArgument(path));
+  return collector.Finish();
+}
 
 }  // namespace
 
@@ -243,10 +254,27 @@ absl::StatusOr<v1::Snapshot> CollectBytes(std::string_view source_name, std::str
 }
 
 absl::StatusOr<v1::Snapshot> CollectPaths(const std::vector<std::string>& paths) {
-  if (paths.empty()) return absl::InvalidArgumentError("no input; name a file or a folder");
-  Collector collector;
-  for (const std::string& path : paths) RETURN_IF_ERROR(collector.AddArgument(path));
-  return collector.Finish();
+  return ReadPaths(paths, {});
+}
+
+absl::StatusOr<v1::Snapshot> CollectPeriod(const std::vector<std::string>& paths,
+                                           double since_unix_seconds, double until_unix_seconds) {
+  const snapshot::Period period = {since_unix_seconds, until_unix_seconds};
+  ASSIGN_OR_RETURN(v1::Snapshot snapshot, ReadPaths(paths, period));
+  int undated = 0;
+  for (const v1::Device& device : snapshot.devices()) {
+    for (const v1::Sample& sample : device.samples())
+      undated += sample.has_end_unix_seconds() ? 0 : 1;
+  }
+  const char* const how_to_date =
+      "dates with a time zone; \"S_TIME_FORMAT=ISO iostat -xt 5\" gives them";
+  if (!snapshot::KeepOnly(period, snapshot))
+    return absl::InvalidArgumentError(undated > 0
+                                          ? Concat("a period needs samples that have ", how_to_date)
+                                          : "no sample lies in that period");
+  if (undated > 0)
+    snapshot.add_warnings(Concat("left out ", undated, " samples that lack ", how_to_date));
+  return snapshot;
 }
 
 }  // namespace stripewise::collectors

@@ -20,6 +20,11 @@ absl::StatusOr<v1::Snapshot> CollectBytes(std::string_view source_name, std::str
 // nothing usable is an error when it is named, and a warning when it is found in a folder.
 absl::StatusOr<v1::Snapshot> CollectPaths(const std::vector<std::string>& paths);
 
+// The same with only the samples of one period, in seconds since 1970 UTC. A long log keeps the
+// detail of that period. It is kInvalidArgument if no dated sample lies in it.
+absl::StatusOr<v1::Snapshot> CollectPeriod(const std::vector<std::string>& paths,
+                                           double since_unix_seconds, double until_unix_seconds);
+
 }  // namespace stripewise::collectors
 
 #endif  // STRIPEWISE_COLLECTORS_COLLECT_H_

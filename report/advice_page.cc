@@ -4,10 +4,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "base/wording.h"
 #include "report/advice_phrases.h"
 #include "report/chart.h"
 #include "report/quantities.h"
 #include "report/sections.h"
+#include "report/timeline_charts.h"
 
 namespace stripewise::report {
 namespace {
@@ -19,29 +21,33 @@ Markup Tiles(const v1::ArrayAdvice& advice) {
   const v1::OperatingPoint& load = advice.load();
   const v1::Saturation& saturation = advice.saturation();
   if (advice.has_load()) {
-    tiles += Tile("Now, measured", Iops(load.iops()),
-                  absl::StrCat(load.has_latency_seconds()
-                                   ? absl::StrCat("at ", Time(load.latency_seconds()), "; ")
-                                   : "",
-                               load.source()));
+    const std::string busy = BusyText(advice);
+    const std::string text = LoadText(load);
+    const std::string iops = Iops(load.iops());
+    tiles += Tile("Now, measured", iops,
+                  absl::StrCat(text == iops ? "" : text.substr(iops.size() + 2) + "; ", busy,
+                               busy.empty() ? "" : "; ", load.source()));
   }
   if (advice.saturation_is_minimum()) {
     tiles +=
         Tile("Saturates", "at least " + Iops(saturation.iops()), "the measurements show no limit");
+  } else if (advice.saturation_is_measured()) {
+    const std::string parts = Bottlenecks(advice);
+    tiles += Tile("Saturates", AboutIops(saturation.iops()),
+                  parts.empty() ? "as the counters show" : "limited by " + parts);
   } else if (advice.has_saturation()) {
-    const v1::Interval& range = advice.saturation_range_iops();
-    tiles += Tile("Knee, modelled", Iops(saturation.knee_iops()),
-                  absl::StrCat("at ", Time(saturation.knee_latency_seconds()),
+    tiles += Tile("Knee, modelled", AboutIops(saturation.knee_iops()),
+                  absl::StrCat("at ", wording::Time(saturation.knee_latency_seconds()),
                                ": the best throughput for its latency"));
-    tiles += Tile("Saturates, modelled", Iops(saturation.iops()),
+    tiles += Tile("Saturates, modelled", AboutIops(saturation.iops()),
                   absl::StrCat(advice.has_saturation_range_iops()
-                                   ? Range(Figure(range.lower()), Figure(range.upper())) + "; "
+                                   ? AboutRange(advice.saturation_range_iops()) + "; "
                                    : "",
                                "limited by ", Bottlenecks(advice)));
   }
   if (advice.has_typical_headroom())
     tiles += Tile("Capacity in use", Percent(load.iops() / saturation.iops()),
-                  "headroom: " + HeadroomText(advice.typical_headroom()));
+                  "headroom: " + HeadroomText(advice, advice.typical_headroom()));
   return tiles.empty() ? tiles : Styled("div", "tiles", tiles);
 }
 
@@ -148,16 +154,38 @@ Markup FindingTable(const v1::ArrayAdvice& advice) {
   return Table(rows);
 }
 
+Markup CommandBlock(const google::protobuf::RepeatedPtrField<std::string>& commands) {
+  Markup lines;
+  for (const std::string& command : commands) lines += Element("code", command);
+  return lines.empty() ? lines : Element("pre", lines);
+}
+
 Markup ChangeTable(const v1::ArrayAdvice& advice) {
-  std::vector<std::vector<Markup>> rows = {{"", "Change", "Gain", "What it takes and leaves"}};
+  std::vector<std::vector<Markup>> rows = {{"", "Change", "Gain"}};
   for (const v1::Recommendation& change : advice.recommendations()) {
-    rows.push_back(
-        {absl::StrCat(rows.size(), "."),
-         change.summary() + Element("small", BeforeAndAfter(change)),
-         Styled("span", "whole", Element("b", Gain(change)) + Element("small", GainRange(change))),
-         Consequences(change)});
+    Markup what = change.summary() + CommandBlock(change.commands());
+    for (const std::string& remark : {BeforeAndAfter(change), Consequences(change), change.risk()})
+      what += Element("small", remark);
+    if (!change.undo_commands().empty())
+      what += Element("small", "To undo it:") + CommandBlock(change.undo_commands());
+    rows.push_back({absl::StrCat(rows.size(), "."), what,
+                    Element("b", Gain(change)) + Element("small", GainRange(change))});
   }
   return Table(rows);
+}
+
+Markup IncidentList(const v1::ArrayAdvice& advice) {
+  std::vector<std::string> summaries;
+  for (const v1::Incident& incident : advice.incidents()) summaries.push_back(incident.summary());
+  return summaries.size() > 1 ? Bullets(summaries) : Markup();
+}
+
+Markup Overview(const v1::AdviseResponse& advice) {
+  std::vector<std::vector<std::string>> rows = {{"Array", "Verdict", "Now"}};
+  for (const v1::ArrayAdvice& array : advice.arrays())
+    rows.push_back(
+        {array.name(), array.verdict(), array.has_load() ? LoadText(array.load()) : kNoFigure});
+  return Element("article", Element("h1", "Arrays, worst first") + TextTable(rows));
 }
 
 Markup Gaps(const v1::ArrayAdvice& advice, const Reword& reword) {
@@ -169,22 +197,26 @@ Markup Gaps(const v1::ArrayAdvice& advice, const Reword& reword) {
 }
 
 Markup ArraySection(const v1::ArrayAdvice& advice, const Reword& reword) {
-  return Element("article",
-                 Styled("h1", "named", absl::StrCat(advice.name(), ": ", advice.verdict())) +
-                     Styled("p", "soft", ArrayTitle("", advice.scenario().array())) +
-                     Tiles(advice) + Section("Findings", FindingTable(advice)) +
-                     Section("Latency against load", LoadChart(advice)) +
-                     Section("Changes, ranked", ChangeTable(advice)) +
-                     Styled("div", "columns",
-                            Section("Members side by side", MemberChart(advice)) +
-                                Section("Utilisation by component", ComponentChart(advice))) +
-                     Gaps(advice, reword));
+  return Element(
+      "article",
+      Styled("h1", "named", absl::StrCat(advice.name(), ": ", advice.verdict())) +
+          Styled("p", "soft", ArrayTitle("", advice.scenario().array())) + Tiles(advice) +
+          Section("Findings", FindingTable(advice)) +
+          Section("What if",
+                  advice.has_what_if() ? Element("p", WhatIfText(advice.what_if())) : Markup()) +
+          Section("Changes, ranked", ChangeTable(advice)) +
+          Section("Incidents", IncidentList(advice)) + TimelineCharts(advice) +
+          Section("Latency against load", LoadChart(advice)) +
+          Styled("div", "columns",
+                 Section("Members side by side", MemberChart(advice)) +
+                     Section("Utilisation by component", ComponentChart(advice))) +
+          Gaps(advice, reword));
 }
 
 }  // namespace
 
 std::string AdvicePage(const v1::AdviseResponse& advice, const Reword& reword) {
-  Markup body;
+  Markup body = advice.arrays_size() > 1 ? Overview(advice) : Markup();
   for (const v1::ArrayAdvice& array : advice.arrays()) body += ArraySection(array, reword);
   return HtmlPage(advice.arrays_size() == 1 ? "Advice on " + advice.arrays(0).name()
                                             : "Advice on storage arrays",

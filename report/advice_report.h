@@ -8,8 +8,10 @@
 
 namespace stripewise::report {
 
-// One entry an array, verdict first. Many arrays that cannot be judged share one entry.
-std::string AdviceReport(const v1::AdviseResponse& advice, const Reword& reword = AsWritten);
+// One entry an array, cause first. Many arrays that cannot be judged share one entry. With
+// `summarize`, four or more others get a table, and only the worst get entries.
+std::string AdviceReport(const v1::AdviseResponse& advice, const Reword& reword = AsWritten,
+                         bool summarize = true);
 
 }  // namespace stripewise::report
 

@@ -41,7 +41,24 @@ struct Axis {
 };
 
 // `title` is for those who cannot see it.
-Markup XyChart(const std::string& title, Axis x, Axis y, const std::vector<Series>& series);
+Markup XyChart(const std::string& title, Axis x, Axis y, const std::vector<Series>& series,
+               double height = 340);
+
+// A value above zero, over a stretch of the axis.
+struct HeatCell {
+  double from = 0;
+  double to = 0;
+  double value = 0;
+};
+
+struct HeatRow {
+  std::string name;
+  std::vector<HeatCell> cells{};
+};
+
+// It lines up with an XyChart of the same axis. Nothing if there is no cell.
+Markup HeatMap(const std::string& title, Axis x, const std::vector<HeatRow>& rows,
+               std::string (*format)(double));
 
 struct Bar {
   std::string name;

@@ -55,6 +55,12 @@ svg text.label { fill: var(--c); font-weight: 600; paint-order: stroke; stroke: 
 .marks { fill: var(--c); stroke: var(--paper); stroke-width: 2 }
 .band { fill: var(--c); fill-opacity: .13 }
 .bar { fill: var(--c) }
+.heat { fill: var(--c4); shape-rendering: crispEdges }
+.h0 { opacity: .07 } .h1 { opacity: .16 } .h2 { opacity: .27 } .h3 { opacity: .4 }
+.h4 { opacity: .54 } .h5 { opacity: .69 } .h6 { opacity: .84 }
+pre { background: var(--panel); border-radius: 6px; margin: 6px 0; padding: 8px 10px;
+  white-space: pre-wrap; overflow-wrap: anywhere; font-size: 13px }
+pre code { display: block }
 figcaption { font-size: 13px; color: var(--soft) }
 figcaption span { margin-right: 14px; display: inline-block }
 figcaption b { color: var(--c) }

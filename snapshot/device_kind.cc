@@ -54,6 +54,28 @@ void SetKinds(v1::Snapshot& snapshot) {
   }
 }
 
+bool IsNoDisk(const v1::Device& device) {
+  if (device.drive().kind() != v1::DRIVE_KIND_UNSPECIFIED)
+    return device.drive().kind() != v1::DRIVE_KIND_HDD;
+  return StartsWithAny(WithoutHost(device.name()),
+                       {"nvme", "vd", "xvd", "virtio-", "rbd", "nbd", "mmc", "pmem"}) ||
+         IsVirtualModel(device.identity().model());
+}
+
+v1::DriveKind DriveKindByName(std::string_view name) {
+  return WithoutHost(name).starts_with("nvme") ? v1::DRIVE_KIND_NVME : v1::DRIVE_KIND_UNSPECIFIED;
+}
+
+// The families that smartmontools 7.3's drive database marks "(SMR)", and Toshiba's DT02 and MQ04
+// from that maker's notice of 28 April 2020.
+bool IsShingled(std::string_view model_or_name) {
+  static const RE2& pattern = *new RE2(
+      "(?i)WD[2346]0EFAX|WD[246]0EZAZ|WD[12]0SPZX|WD10SPSX|"
+      "ST2000DM00[589]|ST3000DM007|ST4000DM00[45]|ST6000DM003|ST8000DM004|ST[568]000AS00[01][12]|"
+      "HDWD2[246]0|HDWL1[12]0|DT02ABA[46]00|MQ04AB[DF][12]00");
+  return RE2::PartialMatch({model_or_name.data(), model_or_name.size()}, pattern);
+}
+
 bool ServesEveryPool(const v1::HostCache& cache) {
   return cache.backing_devices().empty() && (cache.name() == "arc" || cache.name() == "l2arc");
 }

@@ -22,6 +22,20 @@ bool MayBeLogicalVolume(const v1::Device& device);
 // Gives a kind to each device whose name settles it: the kernel's names and the controllers'.
 void SetKinds(v1::Snapshot& snapshot);
 
+// Whether its name or model shows that it is no rotating disk of this host, however slow it is:
+// NVMe, or a hypervisor's or a network's device.
+bool IsNoDisk(const v1::Device& device);
+
+// NVMe for the names of such drives, and otherwise unspecified.
+v1::DriveKind DriveKindByName(std::string_view name);
+
+// Whether its model, which udev also puts in its names, is a drive-managed shingled disk.
+bool IsShingled(std::string_view model_or_name);
+
+// How the defects that have rules of their own end, or are worded.
+inline constexpr std::string_view kWearDefect = "% of its rated writes used";
+inline constexpr std::string_view kLinkDefect = "link CRC error";
+
 // Whether it is one of ZFS's, which serve every pool and name none.
 bool ServesEveryPool(const v1::HostCache& cache);
 

@@ -33,6 +33,11 @@ constexpr auto kFieldRules = std::to_array<FieldRule>({
     // Not names: renaming keeps the old name here.
     {"Device.aliases", Meaning::kText},
     {"Device.identity", Meaning::kReport},
+    {"Device.settings", Meaning::kReport},
+
+    {"BlockSettings.scheduler", Meaning::kText},
+    {"BlockSettings.throttles", Meaning::kEntries},
+    {"Throttle.group", Meaning::kText},
 
     {"Identity.model", Meaning::kText},
     {"Identity.serial_number", Meaning::kSecret},

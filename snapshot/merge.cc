@@ -100,6 +100,7 @@ void DropNearRepeats(v1::Device& other, v1::Device& known) {
   added.clear_model();
   added.clear_serial_number();
   added.clear_healthy();
+  if (identity.has_endurance_used()) added.clear_endurance_used();
   UniteLists(added, identity);
 }
 
@@ -249,6 +250,8 @@ class Merger {
     }
     UniteLists(other, known);
     DropNearRepeats(other, known);
+    if (!known.settings().throttles().empty() && other.has_settings())
+      other.mutable_settings()->clear_throttles();
     FillGaps(other.name(), other, known);
   }
 

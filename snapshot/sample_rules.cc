@@ -32,6 +32,13 @@ constexpr auto kSampleRules = std::to_array<SampleRule>({
     {Sample::kMeanOutstandingFieldNumber, Aggregate::kLevel, OPTIONAL(mean_outstanding)},
     {Sample::kMergedIntervalsFieldNumber, Aggregate::kCount, ALWAYS(merged_intervals)},
     {Sample::kPeakIopsFieldNumber, Aggregate::kPeakRate, OPTIONAL(peak_iops)},
+    {Sample::kDiscardsPerSecondFieldNumber, Aggregate::kRate, OPTIONAL(discards_per_second)},
+    {Sample::kDiscardLatencySecondsFieldNumber, Aggregate::kPerDiscard,
+     OPTIONAL(discard_latency_seconds)},
+    {Sample::kFlushesPerSecondFieldNumber, Aggregate::kRate, OPTIONAL(flushes_per_second)},
+    {Sample::kFlushLatencySecondsFieldNumber, Aggregate::kPerFlush,
+     OPTIONAL(flush_latency_seconds)},
+    {Sample::kMergesPerSecondFieldNumber, Aggregate::kRate, OPTIONAL(merges_per_second)},
 });
 
 #undef ACCESSORS
@@ -44,7 +51,9 @@ struct Weights {
       : time(seconds),
         reads(sample.reads_per_second() * seconds),
         writes(sample.writes_per_second() * seconds),
-        requests(Iops(sample) * seconds) {}
+        requests(Iops(sample) * seconds),
+        discards(sample.discards_per_second() * seconds),
+        flushes(sample.flushes_per_second() * seconds) {}
 
   // Zero for a figure that is no mean.
   double Of(const SampleRule& rule) const {
@@ -58,6 +67,10 @@ struct Weights {
         return writes;
       case Aggregate::kPerRequest:
         return requests;
+      case Aggregate::kPerDiscard:
+        return discards;
+      case Aggregate::kPerFlush:
+        return flushes;
       default:
         return 0;
     }
@@ -67,6 +80,8 @@ struct Weights {
   double reads;
   double writes;
   double requests;
+  double discards;
+  double flushes;
 };
 
 double Intervals(const Sample& sample) { return std::max(sample.merged_intervals(), 1U); }
@@ -89,6 +104,33 @@ void AppendMean(const SampleRule& rule, const Sample& later, double later_weight
 }  // namespace
 
 std::span<const SampleRule> SampleRules() { return kSampleRules; }
+
+double Completions(const Sample& sample) {
+  return Iops(sample) + sample.discards_per_second() + sample.flushes_per_second();
+}
+
+std::optional<double> MeanLatency(const v1::Sample& sample) {
+  const double reads = sample.has_read_latency_seconds() ? sample.reads_per_second() : 0;
+  const double writes = sample.has_write_latency_seconds() ? sample.writes_per_second() : 0;
+  const double mean =
+      reads + writes > 0
+          ? (sample.read_latency_seconds() * reads + sample.write_latency_seconds() * writes) /
+                (reads + writes)
+          : sample.latency_seconds();
+  return mean > 0 ? std::optional(mean) : std::nullopt;
+}
+
+// Recent kernels add to the queue's counter only as requests complete, so busy time counts too.
+bool IsStuck(const Sample& sample) {
+  constexpr double kThroughout = 0.9;
+  return Completions(sample) == 0 &&
+         std::max(sample.busy_fraction(), sample.mean_outstanding()) >= kThroughout;
+}
+
+double Wait(const Sample& sample) {
+  if (!IsStuck(sample)) return MeanLatency(sample).value_or(0);
+  return sample.has_duration_seconds() ? sample.duration_seconds() : 1;
+}
 
 void Append(const Sample& later, Sample& earlier) {
   const double first_count = Intervals(earlier);

@@ -5,6 +5,7 @@
 #define STRIPEWISE_SNAPSHOT_SAMPLE_RULES_H_
 
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "stripewise/v1/snapshot.pb.h"
@@ -21,6 +22,8 @@ enum class Aggregate : std::uint8_t {
   kPerRead,   // The mean over the reads.
   kPerWrite,
   kPerRequest,
+  kPerDiscard,
+  kPerFlush,
 };
 
 struct SampleRule {
@@ -38,6 +41,18 @@ std::span<const SampleRule> SampleRules();
 inline double Iops(const v1::Sample& sample) {
   return sample.reads_per_second() + sample.writes_per_second();
 }
+
+// Reads, writes, discards and flushes.
+double Completions(const v1::Sample& sample);
+
+// Of the reads and writes together. Absent when they were not timed.
+std::optional<double> MeanLatency(const v1::Sample& sample);
+
+// Whether requests were at the device throughout, and none completed.
+bool IsStuck(const v1::Sample& sample);
+
+// What a request waited: the mean latency, or for a stuck device the whole interval. Otherwise 0.
+double Wait(const v1::Sample& sample);
 
 // Makes `earlier` stand for the intervals of both, keeping their totals and their peak. A figure
 // that one of them lacks is left out, unless that one has no weight in it.

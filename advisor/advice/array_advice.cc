@@ -1,26 +1,26 @@
 #include "advisor/advice/array_advice.h"
 
 #include <algorithm>
+#include <tuple>
 
 #include "advisor/advice/findings.h"
-#include "advisor/advice/growth.h"
+#include "advisor/advice/limits.h"
 #include "advisor/advice/ranking.h"
 #include "advisor/advice/recommendations.h"
 #include "advisor/advice/rules/rules.h"
-#include "advisor/prediction/performance.h"
+#include "advisor/advice/what_if.h"
+#include "advisor/evidence/usual_target.h"
 #include "base/status_macros.h"
 #include "snapshot/validation.h"
 
 namespace stripewise::advice {
 namespace {
 
-// Closer than this, the peak says nothing that the mean does not.
-constexpr double kDistinctPeak = 1.1;
-
 v1::ArrayAdvice Described(const topology::Target& target, const calibration::Estimate& estimate) {
   v1::ArrayAdvice advice;
   advice.set_name(target.array.name());
   advice.set_verdict(estimate.obstacle);
+  advice.set_verdict_kind(v1::VERDICT_KIND_CANNOT_TELL);
   *advice.mutable_scenario() = estimate.scenario;
   if (!estimate.level_known && !target.may_be_member)
     advice.mutable_scenario()->mutable_array()->clear_level();
@@ -32,85 +32,47 @@ v1::ArrayAdvice Described(const topology::Target& target, const calibration::Est
   return advice;
 }
 
-void SetMinimum(double iops, v1::ArrayAdvice& advice) {
-  advice.set_verdict("limit not reached yet");
-  advice.set_saturation_is_minimum(true);
-  v1::Saturation& saturation = *advice.mutable_saturation();
-  saturation.set_iops(iops);
-  saturation.set_drives_iops(iops);
-  saturation.set_bottleneck(v1::COMPONENT_DRIVES);
-}
-
-v1::Component SecondBottleneck(const v1::Saturation& saturation) {
-  std::vector<std::pair<double, v1::Component>> limits = {
-      {saturation.drives_iops(), v1::COMPONENT_DRIVES},
-      {saturation.controller_iops(), v1::COMPONENT_CONTROLLER},
-      {saturation.link_iops(), v1::COMPONENT_LINK}};
-  std::erase_if(limits, [&](const auto& limit) {
-    return limit.first == 0 || limit.second == saturation.bottleneck();
-  });
-  return limits.empty() ? v1::COMPONENT_UNSPECIFIED : std::ranges::min(limits).second;
-}
-
-v1::Headroom HeadroomAt(const Situation& situation, double iops) {
-  v1::Saturation saturation = situation.saturation();
-  prediction::SetHeadroom(iops, saturation);
-  v1::Headroom headroom;
-  headroom.set_iops(iops);
-  headroom.set_to_knee_iops(saturation.knee_headroom_iops());
-  headroom.set_to_saturation_iops(saturation.headroom_iops());
-  if (situation.latency_target)
-    headroom.set_to_latency_target_iops(std::max(situation.target_iops - iops, 0.0));
-  return headroom;
-}
-
-void SetLimits(const Situation& situation, v1::ArrayAdvice& advice) {
-  const calibration::Estimate& estimate = situation.estimate;
-  const v1::Saturation& saturation = *advice.mutable_saturation() = situation.saturation();
-  const double iops = situation.iops();
-  const v1::Component bottleneck = saturation.bottleneck();
-  advice.set_verdict(bottleneck == v1::COMPONENT_DRIVES
-                         ? "drives saturate first"
-                         : (bottleneck == v1::COMPONENT_LINK ? "link saturates first"
-                                                             : "controller saturates first"));
-  advice.set_second_bottleneck(SecondBottleneck(saturation));
-  *advice.mutable_curve() = situation.prediction.curve();
-  if (estimate.load) {
-    // A bound that the load has passed says only that the fit is a little low.
-    if (iops < saturation.iops()) *advice.mutable_bounds() = situation.prediction.bounds();
-    *advice.mutable_components() = situation.prediction.components();
-    *advice.mutable_typical_headroom() = HeadroomAt(situation, iops);
-    if (estimate.peak_iops > kDistinctPeak * iops)
-      *advice.mutable_peak_headroom() = HeadroomAt(situation, estimate.peak_iops);
-  }
-  if (estimate.uncertainty_factor == 1) return;
-  v1::Interval& range = *advice.mutable_saturation_range_iops();
-  range.set_lower(
-      std::clamp(iops, saturation.iops() / estimate.uncertainty_factor, saturation.iops()));
-  range.set_upper(std::max(saturation.iops() * estimate.uncertainty_factor, iops));
-}
-
-void SetFigures(const Situation& situation, v1::ArrayAdvice& advice) {
-  const calibration::Estimate& estimate = situation.estimate;
-  if (situation.limit_known) {
-    SetLimits(situation, advice);
-  } else {
-    SetMinimum(estimate.minimum_iops.value_or(0), advice);
-  }
-  prediction::SetHeadroom(situation.iops(), *advice.mutable_saturation());
-  const double limit =
-      situation.latency_target ? situation.target_iops : advice.saturation().knee_iops();
-  if (const auto growth = GrowthOf(estimate.history, limit, estimate.uncertainty_factor))
-    *advice.mutable_growth() = *growth;
+void AddCounters(const evidence::UsualTarget& usual, const evidence::Readings& readings,
+                 v1::ArrayAdvice& advice) {
+  if (!advice.has_load()) return;
+  v1::OperatingPoint& load = *advice.mutable_load();
+  if (usual.lacks_incidents()) load.mutable_source()->append(", without the incidents");
+  if (const evidence::Reading* busiest = readings.Busiest())
+    load.set_busy_fraction(busiest->mean.busy_fraction());
 }
 
 // A load that waits for each answer always gains from a faster array.
-bool NeedsNoChange(const Situation& situation, const std::vector<v1::Finding>& findings) {
+bool HasRoom(const Situation& situation, const evidence::Readings& readings) {
+  const auto fully_busy = [](const evidence::Reading& reading) {
+    return reading.mean.busy_fraction() > evidence::kFullyBusy;
+  };
   return situation.has_load() && situation.limit_known && !situation.workload().closed() &&
          situation.estimate.peak_iops <= situation.saturation().knee_iops() &&
-         std::ranges::all_of(findings, [](const v1::Finding& finding) {
-           return finding.severity() == v1::SEVERITY_INFO;
-         });
+         situation.estimate.latency_scale <= 1 &&
+         std::ranges::none_of(readings.lowest(), fully_busy);
+}
+
+// An array with room needs its fault mended, and no more capacity, unless a warning is about that.
+void KeepOnlyCures(const std::vector<v1::Finding>& findings, Changes& changes) {
+  std::vector<std::string> faults;
+  for (const v1::Finding& finding : findings) {
+    if (finding.severity() < v1::SEVERITY_WARNING) continue;
+    if (RuleOf(Rules(), finding).verdict == nullptr) return;
+    faults.push_back(finding.rule());
+  }
+  std::erase_if(changes, [&](const v1::Recommendation& change) {
+    return std::ranges::count(faults, change.rule()) == 0;
+  });
+}
+
+void NameFault(const std::vector<v1::Finding>& findings, v1::ArrayAdvice& advice) {
+  for (const v1::Finding& finding : findings) {
+    const char* const verdict = RuleOf(Rules(), finding).verdict;
+    if (finding.severity() < v1::SEVERITY_WARNING || verdict == nullptr) continue;
+    advice.set_verdict(verdict);
+    advice.set_verdict_kind(v1::VERDICT_KIND_FAULT);
+    return;
+  }
 }
 
 Changes ChangesFor(const Situation& situation, bool allow_less_fault_tolerance) {
@@ -127,39 +89,67 @@ absl::StatusOr<v1::ArrayAdvice> AdviseOn(const topology::Target& target,
                                          const topology::Target& whole,
                                          const v1::AdviseRequest& request,
                                          const calibration::Progress& progress) {
-  ASSIGN_OR_RETURN(calibration::Estimate estimate, calibration::EstimateScenario(target, progress));
+  const evidence::Trace trace = evidence::TraceOf(target);
+  const std::vector<evidence::Episode> episodes = evidence::FindEpisodes(trace);
+  const evidence::UsualTarget usual(target, trace, episodes);
+  const evidence::Readings readings = evidence::ReadingsOf(usual.target());
+  ASSIGN_OR_RETURN(calibration::Estimate estimate,
+                   calibration::EstimateScenario(usual.target(), readings, progress));
   if (&whole != &target) evidence::ExtendBack(whole, estimate.history);
-  v1::ArrayAdvice advice = Described(target, estimate);
 
+  v1::ArrayAdvice advice = Described(target, estimate);
+  if (!estimate.benchmarked) AddCounters(usual, readings, advice);
+  for (v1::Incident& incident : evidence::LargestIncidents(episodes))
+    *advice.add_incidents() = std::move(incident);
+  if (std::optional<v1::Timeline> timeline = evidence::TimelineOf(trace))
+    *advice.mutable_timeline() = *std::move(timeline);
+
+  const auto latency_target = request.has_latency_target_seconds()
+                                  ? std::optional(request.latency_target_seconds())
+                                  : std::nullopt;
   std::optional<Situation> situation;
   Changes changes;
-  if (estimate.obstacle.empty()) {
-    const auto latency_target = request.has_latency_target_seconds()
-                                    ? std::optional(request.latency_target_seconds())
-                                    : std::nullopt;
-    ASSIGN_OR_RETURN(Situation assessed, Assess(estimate, latency_target));
-    SetFigures(assessed, advice);
+  if (estimate.measured_limit) {
+    SetMeasuredLimit(estimate, *estimate.measured_limit, advice);
+  } else if (estimate.obstacle.empty()) {
+    ASSIGN_OR_RETURN(Situation assessed, Assess(target, estimate, latency_target));
+    SetModelledLimits(assessed, advice);
     changes = ChangesFor(assessed, request.allow_less_fault_tolerance());
     situation.emplace(std::move(assessed));
   }
 
-  // A failed or slow member is worth naming even when the array's limits cannot be told.
+  // What the counters show is reported whether or not there is a model.
+  const Subject subject{target,  usual,  readings,      estimate, situation ? &*situation : nullptr,
+                        changes, advice, latency_target};
   Findings findings;
-  const Subject subject{target, estimate, situation ? &*situation : nullptr, changes, advice};
   for (const Rule* rule : Rules()) {
     findings.StartRule(rule->name, rule->kind);
     rule->detect(subject, findings);
   }
-  const std::vector<v1::Finding> sorted = std::move(findings).Sorted();
+  const std::vector<v1::Finding> sorted = findings.Sorted();
   advice.mutable_findings()->Add(sorted.begin(), sorted.end());
+  if (request.has_what_if())
+    *advice.mutable_what_if() = Suppose(request.what_if(), subject.situation);
 
-  if (situation && NeedsNoChange(*situation, sorted)) {
+  const bool has_room = situation && HasRoom(*situation, readings);
+  if (has_room && !findings.Warns()) {
     advice.set_verdict("no change needed");
-  } else {
-    Rank(Rules(), sorted, changes);
-    advice.mutable_recommendations()->Add(changes.begin(), changes.end());
+    advice.set_verdict_kind(v1::VERDICT_KIND_NO_CHANGE_NEEDED);
+    return advice;
   }
+  NameFault(sorted, advice);
+  if (has_room) KeepOnlyCures(sorted, changes);
+  findings.AddRemediesTo(changes);
+  Rank(Rules(), sorted, changes);
+  advice.mutable_recommendations()->Add(changes.begin(), changes.end());
   return advice;
+}
+
+// Smaller is worse.
+auto Concern(const v1::ArrayAdvice* advice) {
+  const v1::Severity worst =
+      advice->findings().empty() ? v1::SEVERITY_INFO : advice->findings(0).severity();
+  return std::tuple(-worst, !advice->has_saturation());
 }
 
 }  // namespace
@@ -171,6 +161,10 @@ absl::StatusOr<v1::AdviseResponse> AdviseOnAll(const v1::AdviseRequest& request,
     return snapshot::FieldError("latency_target_seconds", "must be above 0");
   if (request.has_window_seconds() && request.window_seconds() == 0)
     return snapshot::FieldError("window_seconds", "must be above 0");
+  if (request.what_if().has_load_factor() && request.what_if().load_factor() == 0)
+    return snapshot::FieldError("what_if.load_factor", "must be above 0");
+  if (request.what_if().has_drive_count() && request.what_if().drive_count() == 0)
+    return snapshot::FieldError("what_if.drive_count", "must be above 0");
   ASSIGN_OR_RETURN(const auto whole, topology::FindTargets(request.snapshot(), request.stated()));
   // Every sampled device stays sampled, so these are the same targets in the same order.
   const std::optional<v1::Snapshot> latest = evidence::LatestPart(
@@ -190,8 +184,11 @@ absl::StatusOr<v1::AdviseResponse> AdviseOnAll(const v1::AdviseRequest& request,
     ASSIGN_OR_RETURN(*response.add_arrays(),
                      AdviseOn(latest ? recent[i] : whole[i], whole[i], request, go_on));
   }
-  std::stable_partition(response.mutable_arrays()->begin(), response.mutable_arrays()->end(),
-                        [](const v1::ArrayAdvice& advice) { return advice.has_saturation(); });
+  std::stable_sort(response.mutable_arrays()->pointer_begin(),
+                   response.mutable_arrays()->pointer_end(),
+                   [](const v1::ArrayAdvice* left, const v1::ArrayAdvice* right) {
+                     return Concern(left) < Concern(right);
+                   });
   return response;
 }
 

@@ -23,6 +23,13 @@ void FillPlaces(v1::Array& array) {
   }
 }
 
+void TurnWriteBackOn(v1::Array& array) {
+  constexpr double kTypicalAcknowledgement = 100e-6;
+  array.mutable_cache()->set_write_back(true);
+  if (array.controller().service_seconds() + array.controller().write_service_seconds() == 0)
+    array.mutable_controller()->set_write_service_seconds(kTypicalAcknowledgement);
+}
+
 bool IsImmediate(Change::Kind kind) {
   return kind == Change::KIND_REPAIR || kind == Change::KIND_MAINTENANCE_RATE ||
          kind == Change::KIND_QUEUE_DEPTH;

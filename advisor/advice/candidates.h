@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "advisor/advice/commands.h"
 #include "stripewise/v1/advice.pb.h"
 
 namespace stripewise::advice {
@@ -20,6 +21,7 @@ struct Candidate {
   v1::Scenario scenario;
   // With 90% probability, what the change is taken to do is right within this factor.
   double input_factor = 1;
+  Commands commands{};
 };
 
 // Whether the change is to the array as it is now. The others last, and are to it once repaired.
@@ -28,6 +30,9 @@ v1::Scenario Repaired(v1::Scenario scenario);
 
 // Gives each place that no member holds a drive as fast as the median member.
 void FillPlaces(v1::Array& array);
+
+// A controller of unknown speed is given a typical time to acknowledge a write.
+void TurnWriteBackOn(v1::Array& array);
 
 // Gathers the candidates of each rule in turn.
 class Remedies {

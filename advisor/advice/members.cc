@@ -13,14 +13,6 @@ namespace {
 using wording::List;
 using wording::Percent;
 
-// Drives of one model differ by a few percent, and so do a minute's counters.
-constexpr double kClearRatio = 1.24;
-
-// A mean over few I/Os is off by chance, so it must stand out by three deviations as well.
-bool StandsOut(double ratio, double ios) {
-  return ratio >= std::max(kClearRatio, 1 + 3 / std::sqrt(ios));
-}
-
 std::string Cost(const v1::Recommendation* cure) {
   if (cure == nullptr) return "";
   const std::string share = Percent(cure->gain() / (1 + cure->gain()));
@@ -31,17 +23,21 @@ std::string Cost(const v1::Recommendation* cure) {
 
 v1::Confidence ByCount(const Members& members) {
   double fewest = HUGE_VAL;
-  for (const calibration::MemberFit* member : members) fewest = std::min(fewest, member->ios);
-  return fewest >= 1000 ? v1::CONFIDENCE_HIGH
-                        : (fewest >= 100 ? v1::CONFIDENCE_MEDIUM : v1::CONFIDENCE_LOW);
+  bool repeated = true;
+  for (const calibration::MemberFit* member : members) {
+    fewest = std::min(fewest, member->ios);
+    repeated = repeated && (member->intervals >= 3 || std::isinf(member->ios));
+  }
+  return fewest >= 1000 && repeated ? v1::CONFIDENCE_HIGH
+                                    : (fewest >= 100 ? v1::CONFIDENCE_MEDIUM : v1::CONFIDENCE_LOW);
 }
 
 }  // namespace
 
-Members SlowMembers(const calibration::Estimate& estimate) {
+Members SlowMembers(const calibration::Estimate& estimate, evidence::Slowness slowness) {
   Members slow;
   for (const calibration::MemberFit& member : estimate.members) {
-    if (StandsOut(1 / member.load.speed(), member.ios)) slow.push_back(&member);
+    if (member.slowness == slowness) slow.push_back(&member);
   }
   return slow;
 }
@@ -49,7 +45,7 @@ Members SlowMembers(const calibration::Estimate& estimate) {
 Members OverloadedMembers(const calibration::Estimate& estimate) {
   Members overloaded;
   for (const calibration::MemberFit& member : estimate.members) {
-    if (StandsOut(member.excess_load, member.ios / member.excess_load))
+    if (evidence::StandsOut(member.excess_load, member.ios / member.excess_load))
       overloaded.push_back(&member);
   }
   return overloaded;
@@ -63,9 +59,7 @@ std::vector<std::string> FailedMembers(const v1::Array& array) {
   return failed;
 }
 
-void AddMemberFinding(const Subject& subject, const Members& members, const Difference& difference,
-                      Findings& findings) {
-  if (members.empty()) return;
+Claim MemberClaim(const Subject& subject, const Members& members, const Difference& difference) {
   const bool one = members.size() == 1;
   double excess = 0;
   std::vector<std::string> details;
@@ -75,14 +69,16 @@ void AddMemberFinding(const Subject& subject, const Members& members, const Diff
         absl::StrCat(member->load.name(), " +", Percent(difference.ratio(*member) - 1)));
   }
   std::ranges::sort(details);
-  findings.Add(
-      {std::max(subject.pressure(), v1::SEVERITY_WARNING), ByCount(members),
-       absl::StrCat(List(NamesOf(members)), " ", difference.verb, one ? "s " : " ", Percent(excess),
-                    difference.what, one ? " than its peers." : " than their peers.",
-                    Cost(FindChange(subject.changes, difference.cure))),
-       absl::StrCat(std::isinf(members[0]->ios) ? "stated" : difference.basis, ": ",
-                    absl::StrJoin(details, ", ")),
-       NamesOf(members)});
+  return {
+      std::max(subject.pressure(), v1::SEVERITY_WARNING),
+      ByCount(members),
+      absl::StrCat(List(NamesOf(members)), " ", difference.verb, one ? "s " : " ", Percent(excess),
+                   difference.what, one ? " than its peers." : " than their peers.",
+                   Cost(FindChange(subject.changes, difference.cure))),
+      absl::StrCat(std::isinf(members[0]->ios) ? "stated" : difference.basis, ": ",
+                   absl::StrJoin(details, ", ")),
+      NamesOf(members),
+      {{difference.figure, 1 + excess}}};
 }
 
 void SpeedUp(const calibration::MemberFit& member, double factor, Candidate& candidate) {

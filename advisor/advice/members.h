@@ -13,8 +13,9 @@ namespace stripewise::advice {
 
 using Members = std::vector<const calibration::MemberFit*>;
 
-// They take clearly longer over an I/O.
-Members SlowMembers(const calibration::Estimate& estimate);
+// They take longer over an I/O.
+Members SlowMembers(const calibration::Estimate& estimate,
+                    evidence::Slowness slowness = evidence::Slowness::kClear);
 // They get clearly more I/Os than the layout sends them.
 Members OverloadedMembers(const calibration::Estimate& estimate);
 
@@ -32,12 +33,13 @@ struct Difference {
   const char* verb;
   const char* what;
   const char* basis;
+  // The name of the ratio.
+  const char* figure;
   v1::Recommendation::Kind cure;
 };
 
-// Adds none for no members.
-void AddMemberFinding(const Subject& subject, const Members& members, const Difference& difference,
-                      Findings& findings);
+// There is at least one member.
+Claim MemberClaim(const Subject& subject, const Members& members, const Difference& difference);
 
 void SpeedUp(const calibration::MemberFit& member, double factor, Candidate& candidate);
 // Gives each member the same share of the I/Os.

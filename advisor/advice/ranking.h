@@ -14,6 +14,8 @@ namespace stripewise::advice {
 void Rank(std::span<const Rule* const> rules, const std::vector<v1::Finding>& findings,
           Changes& changes);
 
+const Rule& RuleOf(std::span<const Rule* const> rules, const v1::Finding& finding);
+
 }  // namespace stripewise::advice
 
 #endif  // STRIPEWISE_ADVISOR_ADVICE_RANKING_H_

@@ -5,11 +5,11 @@
 #include <map>
 #include <optional>
 
+#include "advisor/advice/findings.h"
+#include "advisor/advice/outcome.h"
 #include "advisor/array/array_network.h"
-#include "advisor/array/drive.h"
 #include "advisor/array/layout.h"
 #include "advisor/messages/solution_messages.h"
-#include "advisor/prediction/performance.h"
 #include "advisor/queueing/bounds_batch.h"
 #include "advisor/queueing/network_bounds.h"
 
@@ -19,31 +19,8 @@ namespace {
 using Change = v1::Recommendation;
 using messages::Scenario;
 
-// With 90% probability, the model has the ratio of two arrays right within this factor.
-constexpr double kModelFactor = 1.07;
-constexpr double kStreamFactor = 1.5;
 // Adding drives gains without end, so recommend the first count that is worth a purchase.
 constexpr double kWorthwhileGain = 0.45;
-
-double Combined(double first, double second) {
-  return std::exp(std::hypot(std::log(first), std::log(second)));
-}
-
-// An array as estimated, and with drives at each end of their range.
-struct Variants {
-  Variants(const Scenario& scenario, double factor)
-      : estimated(array::Analyze(scenario.array, scenario.workloads, array::Percentiles::kSkip)),
-        ends{estimated, estimated} {
-    for (int end = 0; end < 2 && factor > 1; ++end) {
-      array::ArrayModel changed = scenario.array;
-      changed.drive = array::Faster(changed.drive, end == 0 ? 1 / factor : factor);
-      ends[end] = array::Analyze(changed, scenario.workloads, array::Percentiles::kSkip);
-    }
-  }
-
-  array::Analysis estimated;
-  std::array<array::Analysis, 2> ends;
-};
 
 // Higher is better. Zero for the latency of an overloaded array.
 double Score(const array::Analysis& analysis, Change::Measure measure) {
@@ -52,30 +29,12 @@ double Score(const array::Analysis& analysis, Change::Measure measure) {
   return measure == Change::MEASURE_THROUGHPUT ? flow.iops : 1 / flow.latency;
 }
 
-v1::Outcome OutcomeOf(const Variants& variants, double model_factor, bool limit_known) {
-  const array::Analysis& analysis = variants.estimated;
-  v1::Outcome outcome;
-  outcome.set_iops(analysis.performance.all.iops);
-  if (std::isfinite(analysis.performance.all.latency))
-    outcome.set_latency_seconds(analysis.performance.all.latency);
-  if (!limit_known) return outcome;
-  const double limit = analysis.limits.iops();
-  outcome.set_saturation_iops(limit);
-  outcome.set_bottleneck(prediction::ToMessage(analysis.limits.bottleneck()));
-  *outcome.mutable_saturation_range_iops() =
-      messages::ToMessage({limit / Combined(limit / variants.ends[0].limits.iops(), model_factor),
-                           limit * Combined(variants.ends[1].limits.iops() / limit, model_factor)});
-  return outcome;
-}
-
 class Evaluator {
  public:
   Evaluator(const Situation& situation, const Scenario& repaired)
       : situation_(situation),
         factor_(situation.estimate.uncertainty_factor),
-        model_factor_(situation.workload().sequential && situation.array().drive.mechanics
-                          ? kStreamFactor
-                          : kModelFactor),
+        model_factor_(ModelFactor(situation)),
         now_(situation.today, factor_),
         repaired_(repaired, factor_) {}
 
@@ -120,9 +79,10 @@ class Evaluator {
     change.set_measure(measure);
     change.set_gain(estimated - 1);
     *change.mutable_gain_range() = messages::ToMessage({lowest / blur - 1, highest * blur - 1});
-    *change.mutable_before() = OutcomeOf(before, 1, situation_.limit_known);
-    *change.mutable_after() = OutcomeOf(after, blur, situation_.limit_known);
+    *change.mutable_before() = OutcomeOf(situation_, before, 1);
+    *change.mutable_after() = OutcomeOf(situation_, after, blur);
     *change.mutable_scenario() = candidate.scenario;
+    SetCommands(candidate.commands, change);
     Price(changed.array, change);
     return change;
   }

@@ -3,11 +3,14 @@
 #ifndef STRIPEWISE_ADVISOR_ADVICE_RULE_H_
 #define STRIPEWISE_ADVISOR_ADVICE_RULE_H_
 
+#include <optional>
 #include <string_view>
 
 #include "advisor/advice/candidates.h"
 #include "advisor/advice/findings.h"
 #include "advisor/advice/situation.h"
+#include "advisor/evidence/readings.h"
+#include "advisor/evidence/usual_target.h"
 #include "advisor/topology/topology.h"
 #include "stripewise/v1/advice.pb.h"
 
@@ -17,10 +20,13 @@ namespace stripewise::advice {
 struct Subject {
   // How much the load presses on it.
   v1::Severity pressure() const {
-    return situation == nullptr ? v1::SEVERITY_INFO : situation->Pressure();
+    return situation == nullptr ? MeasuredPressure(estimate) : situation->Pressure();
   }
 
   const topology::Target& target;
+  // The same without the incidents that have ended, which the readings and the estimate are of.
+  const evidence::UsualTarget& usual;
+  const evidence::Readings& readings;
   const calibration::Estimate& estimate;
   // Null when no model could be made.
   const Situation* situation;
@@ -28,12 +34,15 @@ struct Subject {
   const Changes& changes;
   // The figures so far.
   const v1::ArrayAdvice& advice;
+  std::optional<double> latency_target;
 };
 
 struct Rule {
   // Consoles and alerts go by it, so it never changes and is never reused.
   std::string_view name;
   v1::Finding::Kind kind;
+  // The verdict when its warning comes first. Null if that is no fault of the array.
+  const char* verdict = nullptr;
   void (*detect)(const Subject& subject, Findings& findings);
   // Changes for the model to weigh. They are offered if they help, even without a finding.
   void (*propose)(const Situation& situation, Remedies& remedies) = nullptr;

@@ -14,6 +14,7 @@ namespace {
 constexpr double kNearlySaturated = 0.9;
 // One exponential server gets here at two thirds of its capacity.
 constexpr double kStrainedLatency = 1.5;
+constexpr double kStrainedShare = 2.0 / 3;
 constexpr double kUnderdriven = 0.7;
 
 // Zero if even the lightest load takes longer.
@@ -53,25 +54,52 @@ v1::Severity Situation::Pressure() const {
 }
 
 v1::Confidence Situation::ConfidenceAt(double rate) const {
-  if (!estimate.level_known || !limit_known) return v1::CONFIDENCE_LOW;
+  if (!estimate.level_known || !limit_known || estimate.latency_scale != 1)
+    return v1::CONFIDENCE_LOW;
   const double factor = estimate.uncertainty_factor;
-  return PressureAt(rate * factor) == PressureAt(rate / factor) ? v1::CONFIDENCE_HIGH
-                                                                : v1::CONFIDENCE_MEDIUM;
+  const double worst =
+      std::max(factor, saturation().iops() / estimate.lowest_iops.value_or(HUGE_VAL));
+  return estimate.misfits.empty() && PressureAt(rate * worst) == PressureAt(rate / factor)
+             ? v1::CONFIDENCE_HIGH
+             : v1::CONFIDENCE_MEDIUM;
 }
 
 bool Situation::Underdriven() const {
-  if (!has_load() || !workload().closed()) return false;
+  if (!has_load() || !workload().closed() || estimate.drives_fully_busy) return false;
   // Without a known limit, only idle drives are sure to be unused.
   if (!limit_known)
     return workload().outstanding <= 0.5 * array().layout.drives && !workload().sequential;
   return iops() < kUnderdriven * saturation().knee_iops();
 }
 
-absl::StatusOr<Situation> Assess(const calibration::Estimate& estimate,
+double Situation::LatencyRatio() const {
+  const double measured = estimate.load ? estimate.load->latency_seconds() : 0;
+  // At saturation the model's latency is at the mercy of the last percent.
+  const bool comparable = measured > 0 && prediction.latency_seconds() > 0 &&
+                          (workload().closed() || iops() < kNearlySaturated * saturation().iops());
+  return comparable ? measured / prediction.latency_seconds() : 1;
+}
+
+double Situation::WorseLatency(double modelled) const {
+  return std::max(estimate.load ? estimate.load->latency_seconds() : 0,
+                  modelled * std::max(LatencyRatio(), 1.0));
+}
+
+v1::Severity MeasuredPressure(const calibration::Estimate& estimate) {
+  if (!estimate.measured_limit || !estimate.load) return v1::SEVERITY_INFO;
+  const double limit = estimate.measured_limit->iops;
+  if (estimate.load->iops() >= kNearlySaturated * limit)
+    return estimate.benchmarked ? v1::SEVERITY_WARNING : v1::SEVERITY_CRITICAL;
+  return estimate.peak_iops >= kStrainedShare * limit ? v1::SEVERITY_WARNING : v1::SEVERITY_INFO;
+}
+
+absl::StatusOr<Situation> Assess(const topology::Target& target,
+                                 const calibration::Estimate& estimate,
                                  std::optional<double> latency_target) {
   ASSIGN_OR_RETURN(messages::Scenario today, messages::ToScenario(estimate.scenario));
   ASSIGN_OR_RETURN(v1::PredictResponse prediction, prediction::PredictionFor(today));
-  Situation situation{.estimate = estimate,
+  Situation situation{.target = target,
+                      .estimate = estimate,
                       .today = std::move(today),
                       .prediction = std::move(prediction),
                       .latency_target = latency_target};
@@ -80,13 +108,14 @@ absl::StatusOr<Situation> Assess(const calibration::Estimate& estimate,
   // A controller or link can be the limit even though the drives' own is not known.
   const bool capped = saturation.bottleneck() != v1::COMPONENT_DRIVES &&
                       saturation.iops() >= kNearlySaturated * estimate.peak_iops &&
-                      saturation.iops() <= estimate.minimum_iops;
+                      saturation.iops() <= estimate.busy_iops;
   situation.limit_known = !estimate.minimum_iops || capped;
   if (!situation.limit_known) return situation;
   situation.strained_iops =
       std::max(saturation.knee_iops(),
                IopsAtLatency(situation, kStrainedLatency * saturation.knee_latency_seconds()));
-  if (latency_target) situation.target_iops = IopsAtLatency(situation, *latency_target);
+  if (latency_target)
+    situation.target_iops = IopsAtLatency(situation, *latency_target / estimate.latency_scale);
   return situation;
 }
 

@@ -26,9 +26,15 @@ struct Situation {
   v1::Severity Pressure() const;
   // Of a claim about the pressure at this rate.
   v1::Confidence ConfidenceAt(double rate) const;
+  // Today's measured latency over the modelled one, or 1 without either.
+  double LatencyRatio() const;
+  // For a state that is worse than today's: the model's latency, raised by as much as the model
+  // falls short of the measurement today, and never below that measurement.
+  double WorseLatency(double modelled) const;
   // Whether the load is held back by its own concurrency, and not by the array.
   bool Underdriven() const;
 
+  const topology::Target& target;
   const calibration::Estimate& estimate;
   messages::Scenario today;
   v1::PredictResponse prediction;
@@ -40,8 +46,12 @@ struct Situation {
   double target_iops = 0;
 };
 
-// The estimate has no obstacle, and must outlive the result.
-absl::StatusOr<Situation> Assess(const calibration::Estimate& estimate,
+// How much it matters that the load is as near to a measured limit as it is.
+v1::Severity MeasuredPressure(const calibration::Estimate& estimate);
+
+// The estimate has no obstacle. It and the target must outlive the result.
+absl::StatusOr<Situation> Assess(const topology::Target& target,
+                                 const calibration::Estimate& estimate,
                                  std::optional<double> latency_target);
 
 }  // namespace stripewise::advice

@@ -29,10 +29,15 @@ std::string Predicate(const v1::Saturation& saturation, double iops) {
 Claim Standing(const Situation& situation, const char* subject, double iops) {
   const v1::Saturation& saturation = situation.saturation();
   return {
-      situation.PressureAt(iops), situation.ConfidenceAt(iops),
+      situation.PressureAt(iops),
+      situation.ConfidenceAt(iops),
       absl::StrCat(subject, Predicate(saturation, iops)),
       absl::StrCat("measured ", Rounded(iops), " IOPS; modelled knee ",
-                   Rounded(saturation.knee_iops()), ", saturation ", Rounded(saturation.iops()))};
+                   Rounded(saturation.knee_iops()), ", saturation ", Rounded(saturation.iops())),
+      {},
+      {{"iops", iops},
+       {"knee_iops", saturation.knee_iops()},
+       {"saturation_iops", saturation.iops()}}};
 }
 
 }  // namespace stripewise::advice

@@ -11,10 +11,12 @@
 #include "advisor/calibration/model_fit.h"
 #include "advisor/calibration/model_messages.h"
 #include "advisor/calibration/next_run.h"
+#include "advisor/calibration/reconcile.h"
 #include "advisor/calibration/unknowns.h"
 #include "advisor/evidence/evidence.h"
 #include "advisor/messages/array_messages.h"
 #include "base/status_macros.h"
+#include "snapshot/members.h"
 #include "snapshot/validation.h"
 
 namespace stripewise::calibration {
@@ -33,7 +35,8 @@ evidence::DriveIos DriveIosOf(const array::Layout& layout) {
       array::ProfileOf({.layout = layout, .drive = {}}, {.read_fraction = 0});
   for (const array::Phase& phase : profile.write.phases)
     per_write[phase.writes] += phase.probability * phase.drives;
-  return {layout.drives, per_write.read, per_write.write};
+  return {layout.drives, per_write.read, per_write.write,
+          array::DataDrives(layout) / layout.drives};
 }
 
 // Completes the array's layout and gathers its evidence, or names the obstacle.
@@ -87,11 +90,10 @@ absl::Status Calibrate(const topology::Target& target, const evidence::Evidence&
   v1::Array& array = *estimate.scenario.mutable_array();
   const v1::Array stated = array;
   const v1::DriveKind known_kind = stated.drive().kind();
+  array.mutable_drive()->set_kind(KindOf(target, evidence, array));
   ASSIGN_OR_RETURN(estimate.members, DescribeMembers(target, evidence, array));
-  const bool maintained = array.maintenance() != v1::MAINTENANCE_UNSPECIFIED &&
-                          array.maintenance() != v1::MAINTENANCE_QUEUED;
-  if (maintained && evidence.runs_are_drives && evidence.load.has_latency_seconds() &&
-      array.drive().kind() == v1::DRIVE_KIND_HDD) {
+  if (snapshot::IsMaintained(array) && evidence.runs_are_drives &&
+      evidence.load.has_latency_seconds() && array.drive().kind() == v1::DRIVE_KIND_HDD) {
     constexpr double kGenericShapeFactor = 1.4;
     estimate.uncertainty_factor = kGenericShapeFactor;
     estimate.assumptions.emplace_back(
@@ -103,6 +105,7 @@ absl::Status Calibrate(const topology::Target& target, const evidence::Evidence&
   // Predicting over twice what was measured means that no such drive is this slow.
   if (fitted.physical_error() > 1) {
     NameMisfit(known_kind, array.drive().kind(), estimate);
+    array.mutable_drive()->set_kind(known_kind);
     return absl::OkStatus();
   }
   array = fitted.model().array();
@@ -136,38 +139,62 @@ absl::Status Calibrate(const topology::Target& target, const evidence::Evidence&
   return absl::OkStatus();
 }
 
+void CopyLoad(const topology::Target& target, const evidence::Evidence& evidence,
+              Estimate& estimate) {
+  *estimate.scenario.mutable_workloads(0) = evidence.workload;
+  estimate.load = evidence.load;
+  estimate.peak_iops = evidence.peak_iops;
+  estimate.busy_iops = evidence.fastest_seen;
+  estimate.benchmarked = !target.runs.empty() && evidence.history.empty();
+  estimate.history = evidence.history;
+  estimate.write_latency = evidence.write_latency;
+  estimate.measured = evidence.measured;
+}
+
+// Stated drives keep their timing, but their counters still show how they share the work.
+absl::Status TakeAsStated(const topology::Target& target,
+                          const std::optional<evidence::Evidence>& evidence, Estimate& estimate) {
+  estimate.members = StatedMembers(estimate.scenario.array());
+  if (!estimate.members.empty() || !evidence || !evidence->runs_are_drives) return absl::OkStatus();
+  ASSIGN_OR_RETURN(estimate.members,
+                   DescribeMembers(target, *evidence, *estimate.scenario.mutable_array()));
+  return absl::OkStatus();
+}
+
+// Where the array's layout or state cannot be modelled, its own counters still show its load.
+void CopyCountedLoad(const topology::Target& target, const evidence::Readings& readings,
+                     Estimate& estimate) {
+  if (readings.own.empty()) return;
+  if (const auto evidence = evidence::GatherEvidence(target, {}))
+    CopyLoad(target, *evidence, estimate);
+}
+
 }  // namespace
 
 absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
+                                          const evidence::Readings& readings,
                                           const Progress& progress) {
   Estimate estimate{.scenario = {}};
   const std::optional<evidence::Evidence> evidence = Prepare(target, estimate);
-  if (!estimate.obstacle.empty()) return estimate;
-  v1::Workload& workload = *estimate.scenario.add_workloads();
-  workload.set_outstanding(1);
-  if (evidence) {
-    workload = evidence->workload;
-    estimate.load = evidence->load;
-    estimate.peak_iops = evidence->peak_iops;
-    estimate.benchmarked = !target.runs.empty() && evidence->history.empty();
-    estimate.history = evidence->history;
-    estimate.write_latency = evidence->write_latency;
-    estimate.measured = evidence->measured;
-  }
-  if (DrivesAreStated(estimate.scenario.array())) {
-    estimate.members = StatedMembers(estimate.scenario.array());
+  estimate.scenario.add_workloads()->set_outstanding(1);
+  if (evidence) CopyLoad(target, *evidence, estimate);
+  if (!estimate.obstacle.empty()) {
+    CopyCountedLoad(target, readings, estimate);
+  } else if (DrivesAreStated(estimate.scenario.array())) {
+    RETURN_IF_ERROR(TakeAsStated(target, evidence, estimate));
   } else {
-    NameMissingEvidence(target, evidence, estimate);
-    if (!estimate.obstacle.empty() || !evidence) return estimate;
-    RETURN_IF_ERROR(Calibrate(target, *evidence, progress, estimate));
-    if (!estimate.obstacle.empty()) return estimate;
+    NameMissingEvidence(target, readings, evidence, estimate);
+    if (estimate.obstacle.empty() && evidence)
+      RETURN_IF_ERROR(Calibrate(target, *evidence, progress, estimate));
   }
+  RETURN_IF_ERROR(Reconcile(readings, estimate));
+  if (!estimate.obstacle.empty()) return estimate;
   if (target.may_be_member) {
     estimate.level_known = false;
     AddUnknown(estimate, "Whether this drive is part of an array that the files show.",
                "add /proc/mdstat, or for ZFS \"zpool status -LP\"");
   }
-  NoteGaps(evidence, estimate);
+  if (!estimate.measured_limit) NoteGaps(evidence, estimate);
   return estimate;
 }
 
@@ -175,13 +202,15 @@ absl::StatusOr<v1::CalibrateResponse> CalibrateTarget(const topology::Target& ta
                                                       const Progress& progress) {
   Estimate estimate{.scenario = {}};
   const std::optional<evidence::Evidence> evidence = Prepare(target, estimate);
-  if (estimate.obstacle.empty()) NameMissingEvidence(target, evidence, estimate);
+  if (estimate.obstacle.empty())
+    NameMissingEvidence(target, evidence::ReadingsOf(target), evidence, estimate);
   if (!estimate.obstacle.empty() || !evidence) {
     return snapshot::FieldError("snapshot", target.array.name(), ": ", estimate.obstacle, ". ",
                                 estimate.unknowns[0].summary(),
                                 " Remedy: ", estimate.unknowns[0].remedy());
   }
   v1::Array array = estimate.scenario.array();
+  array.mutable_drive()->set_kind(KindOf(target, *evidence, array));
   RETURN_IF_ERROR(DescribeMembers(target, *evidence, array).status());
   ASSIGN_OR_RETURN(v1::CalibrateResponse response, FitModel(array, evidence->runs, progress));
   const std::vector<std::string> inferences = Inferences(estimate.scenario.array(), response);

@@ -10,12 +10,29 @@
 
 #include "absl/status/statusor.h"
 #include "advisor/calibration/member_fit.h"
+#include "advisor/evidence/ceiling.h"
 #include "advisor/evidence/load_history.h"
 #include "advisor/topology/topology.h"
 #include "stripewise/v1/advice.pb.h"
 #include "stripewise/v1/model.pb.h"
 
 namespace stripewise::calibration {
+
+// A figure on which the model and the counters disagree.
+struct Misfit {
+  // With its unit, such as "latency_seconds".
+  std::string name;
+  double measured = 0;
+  double modelled = 0;
+  // "requests take 200 ms, and 12 ms in the model".
+  std::string text;
+};
+
+// A limit that was read from the counters, or that a stated part sets on a load that is near it.
+struct MeasuredLimit {
+  double iops = 0;
+  v1::Component bottleneck = v1::COMPONENT_UNSPECIFIED;
+};
 
 struct Estimate {
   v1::Scenario scenario;
@@ -31,8 +48,23 @@ struct Estimate {
   std::vector<MemberFit> members{};
   bool controller_fitted = false;
   bool level_known = true;
-  // Set when the measurements show only that the array reaches this rate, not where it stops.
+  // Set when the measurements show only that the array sustains this rate, not where it stops.
   std::optional<double> minimum_iops{};
+  // What the drives' pace while busy comes to, which is no promise.
+  double busy_iops = 0;
+  std::optional<evidence::Ceiling> ceiling{};
+  // When set, it takes the place of the model.
+  std::optional<MeasuredLimit> measured_limit{};
+  std::vector<Misfit> misfits{};
+  // What the model's latencies are multiplied by, so that today's is the measured one.
+  double latency_scale = 1;
+  // Whether the drives serve one request at a time, and none of them has time to spare.
+  bool drives_fully_busy = false;
+  // Whether the drives do about the work for each request that the layout implies.
+  bool layout_explains_work = true;
+  // What the range of the saturation rate must take in, beyond its factor.
+  std::optional<double> lowest_iops{};
+  std::optional<double> highest_iops{};
   // The saturation rate is probably within this factor. 1 when the drives were stated.
   double uncertainty_factor = 1;
   std::vector<v1::Unknown> unknowns{};
@@ -43,7 +75,9 @@ struct Estimate {
 using Progress = std::function<bool(double)>;
 
 // Drives whose timing is stated are taken as they are; others are calibrated.
-absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target, const Progress& progress);
+absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
+                                          const evidence::Readings& readings,
+                                          const Progress& progress);
 
 absl::StatusOr<v1::CalibrateResponse> CalibrateTarget(const topology::Target& target,
                                                       const Progress& progress);

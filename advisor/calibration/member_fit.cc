@@ -2,12 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <span>
 
 #include "advisor/array/layout.h"
 #include "advisor/array/request_profile.h"
+#include "advisor/evidence/readings.h"
 #include "advisor/messages/array_messages.h"
 #include "advisor/messages/layout_messages.h"
 #include "base/status_macros.h"
+#include "snapshot/members.h"
 
 namespace stripewise::calibration {
 namespace {
@@ -53,40 +57,49 @@ std::optional<bool> SeeksLikeADisk(const evidence::Evidence& evidence, int drive
   return services[services.size() / 2] >= evidence::kFastestDiskService;
 }
 
-v1::DriveKind KindOf(const evidence::Evidence& evidence, const v1::Array& array) {
-  const v1::DriveKind stated = messages::ImpliedKind(array.drive());
-  const std::optional<bool> disk =
-      SeeksLikeADisk(evidence, std::max<int>(static_cast<int>(array.drive_count()), 1));
-  if (stated == v1::DRIVE_KIND_UNSPECIFIED) {
-    const bool streams_like_a_disk =
-        evidence.fastest_seen * evidence.workload.request_bytes() <
-        evidence::kFastestDiskBytesPerSecond * std::max(array.drive_count(), 1U);
-    return disk.value_or(streams_like_a_disk) ? v1::DRIVE_KIND_HDD : v1::DRIVE_KIND_SSD;
-  }
-  // A "disk" that is too fast to be seeking, and is not streaming, is a volume or has a cache.
-  const bool monitored = evidence.runs[0].has_mean_outstanding();
-  return stated == v1::DRIVE_KIND_HDD && monitored && disk == false &&
-                 !messages::HasTiming(array.drive())
-             ? v1::DRIVE_KIND_SSD
-             : stated;
-}
+// The copies of a mirror pass reads to one another as their queues grow, so what counts is their
+// mean load. Where one is kept from reading, or stays idle beside a busy one, it is the largest.
+std::vector<double> LoadsUnderPressure(const topology::Target& target,
+                                       const evidence::Evidence& evidence, v1::Array& array) {
+  constexpr double kPressed = 0.8;
+  constexpr double kUnshared = 3;
+  const std::vector<evidence::DriveEvidence>& drives = evidence.drives;
+  std::vector<double> loads;
+  loads.reserve(drives.size());
+  for (const evidence::DriveEvidence& drive : drives) loads.push_back(drive.ios_per_request);
+  const absl::StatusOr<array::Layout> layout = messages::ToLayout(array, "array");
+  if (!layout.ok() || !array::IsMirror(layout->level) || array.failed_drive_count() > 0)
+    return loads;
 
-// The I/Os that the layout sends to a working drive for each request.
-absl::StatusOr<double> ImpliedIosPerRequest(const v1::Array& message, const v1::Workload& load) {
-  std::vector<std::string> unreported;
-  ASSIGN_OR_RETURN(const array::ArrayModel model,
-                   messages::ToArrayModel(message, "stated", unreported));
-  ASSIGN_OR_RETURN(const array::Workload workload, messages::ToWorkload(load, "snapshot"));
-  const array::RequestProfile profile = array::ProfileOf(model, workload);
-  const double ios =
-      workload.read_fraction * (1 - model.cache.read_hit_ratio) * profile.read.drive_ios() +
-      (1 - workload.read_fraction) * profile.write.drive_ios();
-  return ios / static_cast<double>(model.layout.drives - std::ssize(model.state.failed));
+  const auto members = ActiveMembers(target, array);
+  const size_t copies = array::ParityUnits(*layout) + 1;
+  for (size_t first = 0; first + copies <= members.size(); first += copies) {
+    std::vector<size_t> set;
+    bool one_sided = false;
+    for (const auto& [member, name] : std::span(members).subspan(first, copies)) {
+      const auto drive = std::ranges::find(drives, *name, &evidence::DriveEvidence::name);
+      if (drive != drives.end()) set.push_back(drive - drives.begin());
+      one_sided = one_sided || member->write_mostly();
+    }
+    if (set.empty()) continue;
+    const auto [least, most] = std::ranges::minmax(set, {}, [&](size_t i) { return loads[i]; });
+    one_sided = one_sided || (drives[most].mean.busy_fraction() >= kPressed &&
+                              drives[most].mean.busy_fraction() >=
+                                  kUnshared * drives[least].mean.busy_fraction());
+    double mean = 0;
+    for (const size_t i : set) mean += loads[i] / static_cast<double>(copies);
+    const double load = one_sided ? loads[most] : mean;
+    for (const size_t i : set) loads[i] = load;
+  }
+  return loads;
 }
 
 MemberFit Measured(const evidence::DriveEvidence& drive, double typical_load,
                    const std::string& member_name) {
-  MemberFit fit{.load = {}, .member_name = member_name};
+  MemberFit fit{.load = {},
+                .member_name = member_name,
+                .slowness = drive.slowness,
+                .intervals = static_cast<int>(drive.points.size())};
   double time = 0;
   for (const evidence::ServicePoint& point : drive.points) {
     fit.ios += point.weight;
@@ -117,42 +130,79 @@ void CopyStatedDrives(const topology::Target& target, v1::Array& array) {
     array.mutable_drive()->MergeFrom(topology::StatedDrive(*target.drives[0]));
 }
 
+v1::DriveKind KindOf(const topology::Target& target, const evidence::Evidence& evidence,
+                     const v1::Array& array) {
+  const v1::DriveKind stated = messages::ImpliedKind(array.drive());
+  const std::optional<bool> disk =
+      SeeksLikeADisk(evidence, std::max<int>(static_cast<int>(array.drive_count()), 1));
+  if (stated == v1::DRIVE_KIND_UNSPECIFIED) {
+    if (evidence::HasNoDisks(target)) return v1::DRIVE_KIND_SSD;
+    const bool streams_like_a_disk =
+        evidence.fastest_seen * evidence.workload.request_bytes() <
+        evidence::kFastestDiskBytesPerSecond * std::max(array.drive_count(), 1U);
+    return disk.value_or(streams_like_a_disk) ? v1::DRIVE_KIND_HDD : v1::DRIVE_KIND_SSD;
+  }
+  // A "disk" that is too fast to be seeking, and is not streaming, is a volume or has a cache.
+  const bool monitored = !evidence.runs.empty() && evidence.runs[0].has_mean_outstanding();
+  return stated == v1::DRIVE_KIND_HDD && monitored && disk == false &&
+                 !messages::HasTiming(array.drive())
+             ? v1::DRIVE_KIND_SSD
+             : stated;
+}
+
+absl::StatusOr<DriveWork> ImpliedDriveWork(const v1::Array& array, const v1::Workload& load) {
+  std::vector<std::string> unreported;
+  ASSIGN_OR_RETURN(const array::ArrayModel model,
+                   messages::ToArrayModel(array, "stated", unreported));
+  ASSIGN_OR_RETURN(const array::Workload workload, messages::ToWorkload(load, "snapshot"));
+  const array::RequestProfile profile = array::ProfileOf(model, workload);
+  const auto working = static_cast<double>(model.layout.drives - std::ssize(model.state.failed));
+  DriveWork work;
+  for (const bool writes : {false, true}) {
+    const double share = (writes ? 1 - workload.read_fraction
+                                 : workload.read_fraction * (1 - model.cache.read_hit_ratio)) /
+                         working;
+    work.ios += share * profile[writes].drive_ios();
+    for (const array::Phase& phase : profile[writes].phases)
+      work.bytes += share * phase.probability * phase.drives * phase.bytes_per_drive;
+  }
+  return work;
+}
+
 absl::StatusOr<std::vector<MemberFit>> DescribeMembers(const topology::Target& target,
                                                        const evidence::Evidence& evidence,
                                                        v1::Array& array) {
-  array.mutable_drive()->set_kind(KindOf(evidence, array));
   std::vector<MemberFit> fits;
   if (evidence.drives.empty() || array.members().empty()) return fits;
-  std::vector<double> loads;
-  loads.reserve(evidence.drives.size());
-  for (const evidence::DriveEvidence& drive : evidence.drives)
-    loads.push_back(drive.ios_per_request);
 
-  // A drive that gets more than its share holds the array back as a slow one does. A mirror's
-  // copies share their reads by speed, and a degraded array's share nothing evenly.
-  std::ranges::sort(loads);
-  const double typical_load = loads[loads.size() / 2];
-  const bool shares_evenly =
-      !array::IsMirror(messages::ToLevel(array.level()).value_or(array::Level::kSingle)) &&
-      array.failed_drive_count() == 0;
+  // A drive that gets more than its share holds the array back as a slow one does. A degraded
+  // array's drives share nothing evenly, which the model knows.
+  const std::vector<double> loads = LoadsUnderPressure(target, evidence, array);
+  const bool shares_evenly = array.failed_drive_count() == 0;
+  const double typical_load =
+      shares_evenly ? evidence::Median(loads)
+                    : std::reduce(loads.begin(), loads.end()) / static_cast<double>(loads.size());
   double scale = 1;
-  if (evidence.runs_are_drives) {
+  if (evidence.runs_are_drives && !snapshot::IsMaintained(array)) {
     // The fit will be to the median drive, and to the I/Os that it really got: merges, bitmaps and
     // caches make those differ from what the layout implies.
-    ASSIGN_OR_RETURN(const double implied, ImpliedIosPerRequest(array, evidence.workload));
-
-    if (implied > 0 && shares_evenly && array.maintenance() == v1::MAINTENANCE_UNSPECIFIED)
-      scale = implied / typical_load;
+    ASSIGN_OR_RETURN(const DriveWork implied, ImpliedDriveWork(array, evidence.workload));
+    if (implied.ios > 0) scale = implied.ios / typical_load;
   }
   for (const auto& [member, name] : ActiveMembers(target, array)) {
     const auto drive = std::ranges::find(evidence.drives, *name, &evidence::DriveEvidence::name);
     const bool timed = drive != evidence.drives.end();
     MemberFit fit{.load = {}, .member_name = member->name()};
     if (timed) fit = Measured(*drive, typical_load, member->name());
-    if (timed && shares_evenly)
-      fit.excess_load = std::max(BeyondChance(fit.load.load_ratio(), 1, fit.ios), 1.0);
-    double speed =
-        timed ? BeyondChance(fit.load.speed(), kServiceCv, fit.ios) / fit.excess_load : 1;
+    // It was put there because it is slow, and only its writes matter.
+    if (member->write_mostly()) fit.slowness = evidence::Slowness::kNone;
+    if (timed && shares_evenly && !snapshot::IsMaintained(array)) {
+      const double ratio = loads[drive - evidence.drives.begin()] / typical_load;
+      fit.excess_load = std::max(BeyondChance(ratio, 1, fit.ios), 1.0);
+    }
+    double speed = timed && !member->write_mostly()
+                       ? BeyondChance(fit.load.speed(), kServiceCv, fit.ios) / fit.excess_load
+                       : 1;
     speed = std::exp(kSpeedStep * std::round(std::log(speed) / kSpeedStep));
     if (!member->has_speed() && !messages::HasTiming(member->drive()))
       member->set_speed(std::clamp(scale * speed, 0.01, 100.0));
@@ -180,6 +230,8 @@ std::vector<MemberFit> StatedMembers(const v1::Array& array) {
     fit.load.set_name(fit.member_name);
     fit.load.set_speed(model->speeds[i] / sorted[sorted.size() / 2]);
     fit.load.set_load_ratio(1);
+    if (evidence::StandsOut(1 / fit.load.speed(), fit.ios))
+      fit.slowness = evidence::Slowness::kClear;
     fits.push_back(fit);
   }
   return fits;

@@ -23,12 +23,26 @@ struct MemberFit {
   double excess_load = 1;
   // In the model, where extra load counts as slowness.
   double modelled_speed = 1;
+  evidence::Slowness slowness = evidence::Slowness::kNone;
+  // The intervals or runs that it was timed in.
+  int intervals = 0;
 };
 
 // Moves what the snapshot says of the devices to the array and its members.
 void CopyStatedDrives(const topology::Target& target, v1::Array& array);
 
-// Sets the kind of drive and each member's speed. Returns the members that were timed.
+// As stated or reported, or else by the drives' speed.
+v1::DriveKind KindOf(const topology::Target& target, const evidence::Evidence& evidence,
+                     const v1::Array& array);
+
+// What the layout sends to a working drive for each request.
+struct DriveWork {
+  double ios = 0;
+  double bytes = 0;
+};
+absl::StatusOr<DriveWork> ImpliedDriveWork(const v1::Array& array, const v1::Workload& load);
+
+// Sets each member's speed. Returns the members that were timed.
 absl::StatusOr<std::vector<MemberFit>> DescribeMembers(const topology::Target& target,
                                                        const evidence::Evidence& evidence,
                                                        v1::Array& array);

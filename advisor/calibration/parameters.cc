@@ -97,6 +97,20 @@ ArrayModel WithTypical(ArrayModel array, const Parameters& parameters) {
   return array;
 }
 
+ArrayModel WithModestController(ArrayModel array, bool computes_parity) {
+  const array::Controller stated = array.controller;
+  for (const Parameter& parameter : kParameters) {
+    if (parameter.part == Part::kController) parameter.field(array) = parameter.typical;
+    if (parameter.name != "controller.cores") continue;
+    constexpr double kFifthPercentile = -1.645;
+    array.controller.cores = computes_parity ? 1
+                                             : Shifted(parameter.typical, parameter.scale,
+                                                       kFifthPercentile * parameter.spread);
+  }
+  array.controller.link_time_per_byte = stated.link_time_per_byte;
+  return array;
+}
+
 ArrayModel Moved(ArrayModel array, const Parameters& parameters, std::span<const double> offsets) {
   for (size_t i = 0; i < parameters.size(); ++i) {
     const Parameter& parameter = *parameters[i];

@@ -38,6 +38,10 @@ std::span<const Parameter> AllParameters();
 // Sets the parameters that have a typical value to it.
 array::ArrayModel WithTypical(array::ArrayModel array, const Parameters& parameters);
 
+// The array behind a controller with the priors' typical costs and few cores: the low end of what
+// can be expected of one that nothing is known of. Parity has one thread, as it has in Linux md.
+array::ArrayModel WithModestController(array::ArrayModel array, bool computes_parity);
+
 // Moves each parameter by its offset, in standard deviations of its prior.
 array::ArrayModel Moved(array::ArrayModel array, const Parameters& parameters,
                         std::span<const double> offsets);

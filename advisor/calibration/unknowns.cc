@@ -7,6 +7,7 @@
 #include "advisor/calibration/model_messages.h"
 #include "advisor/evidence/activity.h"
 #include "advisor/messages/layout_messages.h"
+#include "snapshot/members.h"
 
 namespace stripewise::calibration {
 namespace {
@@ -30,10 +31,13 @@ void GiveUp(Estimate& estimate, const char* obstacle, const std::string& summary
   AddUnknown(estimate, summary, remedy);
 }
 
-void NameMissingEvidence(const topology::Target& target,
+void NameMissingEvidence(const topology::Target& target, const evidence::Readings& readings,
                          const std::optional<evidence::Evidence>& evidence, Estimate& estimate) {
   const auto sampled = [](const v1::Device* device) {
     return device != nullptr && !device->samples().empty();
+  };
+  const auto occupied = [](const evidence::Reading& reading) {
+    return std::max(reading.mean.busy_fraction(), evidence::QueueOf(reading.mean)) >= 0.5;
   };
   const auto usable = [](const v1::Run& run) {
     // A malformed run is left for the fit to refuse by name.
@@ -44,10 +48,22 @@ void NameMissingEvidence(const topology::Target& target,
     if (std::ranges::any_of(evidence->runs, usable)) return;
     GiveUp(estimate, "cannot tell without timings", "How fast the drives are: nothing was timed.",
            absl::StrCat(kCaptureCommand, " on the members too, and add /proc/mdstat"));
+  } else if (readings.own.empty() && snapshot::IsMaintained(target.array) &&
+             !readings.drives.empty()) {
+    GiveUp(estimate, "drives are busy with other work",
+           "The load: the drives' counters mix it with the background work, and the array has none "
+           "of its own.",
+           "capture again once that work has ended");
   } else if (std::ranges::any_of(target.drives, evidence::WasLoaded)) {
     GiveUp(estimate, "drives are busy with other work",
            "How the array performs: it served nothing, while its drives were busy.",
            "capture again once any scrub or other use of the drives has ended");
+  } else if (std::ranges::any_of(readings.own, occupied) ||
+             std::ranges::any_of(readings.drives, occupied)) {
+    GiveUp(
+        estimate, "busy, with few reads or writes",
+        "How fast the drives are: few reads or writes completed, although requests were waiting.",
+        absl::StrCat(kCaptureCommand, " once they complete again"));
   } else if (sampled(target.device) || std::ranges::any_of(target.drives, sampled)) {
     GiveUp(estimate, "too idle to tell", "How fast the drives are: they did almost nothing.",
            absl::StrCat(kCaptureCommand, " while the array is busy"));
@@ -80,7 +96,7 @@ void NoteLimitsOfFit(const evidence::Evidence& evidence, const v1::Model& model,
         "give `stated.level` and `stated.drive_count`");
   constexpr double kModelSlack = 1.15;
   if (evidence.peak_iops > kModelSlack * limit) {
-    estimate.minimum_iops = evidence.fastest_seen;
+    estimate.minimum_iops = evidence.peak_iops;
     AddUnknown(estimate,
                "Why the array is faster than its drives' model allows; the load may be sequential, "
                "or cached.",
@@ -88,7 +104,7 @@ void NoteLimitsOfFit(const evidence::Evidence& evidence, const v1::Model& model,
                "`stated.cache.read_hit_ratio`");
   } else if ((!disks && !evidence.levelled_off) ||
              (!estimate.level_known && array.drive_count() <= 1)) {
-    estimate.minimum_iops = evidence.fastest_seen;
+    estimate.minimum_iops = evidence.peak_iops;
     AddUnknown(estimate,
                "Where the drives stop scaling: they serve many I/Os at once, so busy time does not "
                "show their limit.",
@@ -111,7 +127,7 @@ void NoteLimitsOfFit(const evidence::Evidence& evidence, const v1::Model& model,
 
 void NoteGaps(const std::optional<evidence::Evidence>& evidence, Estimate& estimate) {
   const v1::Array& array = estimate.scenario.array();
-  if (!array.controller().has_service_seconds()) {
+  if (!array.controller().has_service_seconds() && array.drive_count() > 1) {
     AddUnknown(estimate,
                "The controller's time for each I/O, so it may saturate before the drives do.",
                "give `stated.controller.service_seconds`");

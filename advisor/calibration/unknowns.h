@@ -19,7 +19,7 @@ void GiveUp(Estimate& estimate, const char* obstacle, const std::string& summary
             const std::string& remedy);
 
 // Gives up if there is nothing to fit.
-void NameMissingEvidence(const topology::Target& target,
+void NameMissingEvidence(const topology::Target& target, const evidence::Readings& readings,
                          const std::optional<evidence::Evidence>& evidence, Estimate& estimate);
 
 // Gives up on drives that are far slower than any of the kind that they were fitted as.

@@ -17,17 +17,6 @@ double Duration(const v1::Sample& sample) {
   return sample.duration_seconds() > 0 ? sample.duration_seconds() : 1;
 }
 
-std::optional<double> MeanLatency(const v1::Sample& sample) {
-  const double reads = sample.has_read_latency_seconds() ? sample.reads_per_second() : 0;
-  const double writes = sample.has_write_latency_seconds() ? sample.writes_per_second() : 0;
-  const double mean =
-      reads + writes > 0
-          ? (sample.read_latency_seconds() * reads + sample.write_latency_seconds() * writes) /
-                (reads + writes)
-          : sample.latency_seconds();
-  return mean > 0 ? std::optional(mean) : std::nullopt;
-}
-
 std::optional<double> MeanBytes(const v1::Sample& sample) {
   const double bytes = sample.read_bytes_per_second() + sample.write_bytes_per_second();
   if (Iops(sample) == 0 || bytes < Iops(sample)) return std::nullopt;
@@ -65,6 +54,14 @@ v1::Sample MeanSample(const v1::Device& device) {
   }
   if (requests > 0) mean.set_latency_seconds(present / requests);
   return mean;
+}
+
+double Quantile(std::vector<double> values, double share) {
+  if (values.empty()) return 0;
+  const auto at =
+      values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size() - 1));
+  std::ranges::nth_element(values, at);
+  return *at;
 }
 
 std::optional<ServicePoint> ServicePointOf(const v1::Sample& sample) {

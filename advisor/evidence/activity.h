@@ -4,11 +4,17 @@
 #define STRIPEWISE_ADVISOR_EVIDENCE_ACTIVITY_H_
 
 #include <optional>
+#include <utility>
+#include <vector>
 
 #include "snapshot/sample_rules.h"
 #include "stripewise/v1/snapshot.pb.h"
 
 namespace stripewise::evidence {
+
+// No disk positions itself faster than this, however it reorders, nor streams faster than this.
+inline constexpr double kFastestDiskService = 1.5e-3;
+inline constexpr double kFastestDiskBytesPerSecond = 300e6;
 
 // A device serving I/Os at one queue length.
 struct ServicePoint {
@@ -22,9 +28,9 @@ struct ServicePoint {
 };
 
 using snapshot::Iops;
+using snapshot::MeanLatency;
 
 double Duration(const v1::Sample& sample);
-std::optional<double> MeanLatency(const v1::Sample& sample);
 std::optional<double> MeanBytes(const v1::Sample& sample);
 
 // Whether the sample shows a load, rather than the trickle that an idle system makes.
@@ -36,6 +42,11 @@ bool WasLoaded(const v1::Device* device);
 // One sample for all of the device's intervals. Its latency_seconds is that of reads and writes
 // together.
 v1::Sample MeanSample(const v1::Device& device);
+
+// The value that this share of them lie below. Zero for none.
+double Quantile(std::vector<double> values, double share);
+// The lower of the middle two, where there are two.
+inline double Median(std::vector<double> values) { return Quantile(std::move(values), 0.5); }
 
 // Absent when the device was not timed.
 std::optional<ServicePoint> ServicePointOf(const v1::Sample& sample);

@@ -6,6 +6,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "advisor/evidence/member_speeds.h"
+#include "advisor/evidence/readings.h"
+#include "snapshot/members.h"
 #include "snapshot/runs.h"
 
 namespace stripewise::evidence {
@@ -77,9 +79,10 @@ void CompareDrives(const topology::Target& target, std::vector<DriveEvidence>& d
   std::vector<std::vector<ServicePoint>> points;
   points.reserve(drives.size());
   for (const DriveEvidence& drive : drives) points.push_back(drive.points);
-  const std::vector<double> speeds =
-      RelativeSpeeds(points, KnownAsDisks(target) || AsSlowAsDisks(drives));
+  const std::vector<double> speeds = RelativeSpeeds(
+      points, KnownAsDisks(target) || (AsSlowAsDisks(drives) && !HasNoDisks(target)));
   for (size_t i = 0; i < drives.size(); ++i) drives[i].speed = speeds[i];
+  JudgeSlowness(snapshot::IsMaintained(target.array), drives);
 }
 
 void AddPoint(double iops, double latency, const std::string& source, Evidence& evidence) {
@@ -90,6 +93,14 @@ void AddPoint(double iops, double latency, const std::string& source, Evidence& 
   point.set_source(source);
 }
 
+// A size of zero is not known.
+void DescribeRequests(double read_fraction, double bytes, v1::OperatingPoint& load) {
+  load.set_read_fraction(read_fraction);
+  if (bytes == 0) return;
+  load.set_request_bytes(bytes);
+  load.set_bytes_per_second(bytes * load.iops());
+}
+
 Evidence FromRuns(const topology::Target& target, const Runs& sweep) {
   const v1::Run& heaviest = **std::ranges::max_element(sweep, {}, &v1::Run::iops);
   Evidence evidence{.workload = snapshot::WorkloadOf(heaviest),
@@ -97,6 +108,7 @@ Evidence FromRuns(const topology::Target& target, const Runs& sweep) {
                     .other_runs = static_cast<int>(target.runs.size() - sweep.size())};
   evidence.workload.clear_name();
   evidence.load.set_iops(heaviest.iops());
+  DescribeRequests(heaviest.read_fraction(), heaviest.request_bytes(), evidence.load);
   if (heaviest.has_latency_seconds()) evidence.load.set_latency_seconds(heaviest.latency_seconds());
   evidence.load.set_source(
       sweep.size() == 1 ? "one run" : absl::StrCat("the fastest of ", sweep.size(), " runs"));
@@ -114,16 +126,19 @@ Evidence FromRuns(const topology::Target& target, const Runs& sweep) {
   for (const std::string& name : target.drive_names) {
     DriveEvidence drive{.name = name};
     double requests = 0;
+    v1::Device counted;
     for (const v1::Run* run : sweep) {
       const auto device = std::ranges::find(run->devices(), name, &v1::Device::name);
       if (device == run->devices().end() || device->samples().empty()) continue;
       const std::optional<ServicePoint> point = ServicePointOf(device->samples(0));
       if (!point) continue;
       drive.points.push_back(*point);
+      *counted.add_samples() = device->samples(0);
       drive.ios_per_request += Iops(device->samples(0));
       requests += run->iops();
     }
     if (drive.points.empty()) continue;
+    drive.mean = MeanSample(counted);
     drive.ios_per_request /= requests;
     evidence.drives.push_back(drive);
   }
@@ -144,7 +159,8 @@ bool Streams(const v1::Run& run) {
 // Pooling like intervals keeps an odd one from steering the fit, and a long log from slowing it.
 // A slow drive has the deepest queues, so each drive's times are first scaled to the median's.
 std::vector<v1::Run> PoolIntervals(const std::vector<const v1::Device*>& devices,
-                                   const std::vector<DriveEvidence>& drives, bool disks) {
+                                   const std::vector<DriveEvidence>& drives, bool disks,
+                                   bool may_seek) {
   struct Sums {
     double ios = 0;
     double reads = 0;
@@ -154,7 +170,7 @@ std::vector<v1::Run> PoolIntervals(const std::vector<const v1::Device*>& devices
   };
   std::map<std::tuple<long, long, long>, Sums> pools;
   double all_ios = 0;
-  const bool seeks = AsSlowAsDisks(drives);
+  const bool seeks = may_seek && AsSlowAsDisks(drives);
   for (const v1::Device* device : devices) {
     const auto drive = std::ranges::find(drives, device->name(), &DriveEvidence::name);
     const double speed = drive == drives.end() ? 1 : drive->speed;
@@ -202,9 +218,15 @@ v1::Sample RequestsBehind(const std::vector<const v1::Device*>& drives, const Dr
         scale * (mean.read_bytes_per_second() + mean.write_bytes_per_second()));
   }
   v1::Sample requests;
-  requests.set_writes_per_second(ios.writes_per_second() / layout.writes_per_write);
-  requests.set_reads_per_second(std::max(
-      ios.reads_per_second() - requests.writes_per_second() * layout.reads_per_write, 0.0));
+  double small_writes = ios.writes_per_second() / layout.writes_per_write;
+  if (layout.reads_per_write > 0)
+    small_writes = std::min(small_writes, ios.reads_per_second() / layout.reads_per_write);
+  // Writes that read nothing first must have filled their stripes.
+  const double in_whole_stripes = ios.writes_per_second() - small_writes * layout.writes_per_write;
+  requests.set_writes_per_second(small_writes +
+                                 std::max(in_whole_stripes, 0.0) * layout.data_share);
+  requests.set_reads_per_second(
+      std::max(ios.reads_per_second() - small_writes * layout.reads_per_write, 0.0));
   requests.set_read_bytes_per_second(Iops(requests) * MeanBytes(ios).value_or(0));
   return requests;
 }
@@ -214,7 +236,8 @@ void AddMonitoredRuns(const topology::Target& target, bool counted, Evidence& ev
   if (!evidence.runs_are_drives && !counted) return;
   evidence.runs =
       PoolIntervals(evidence.runs_are_drives ? target.drives : std::vector{target.device},
-                    evidence.drives, evidence.runs_are_drives && KnownAsDisks(target));
+                    evidence.drives, evidence.runs_are_drives && KnownAsDisks(target),
+                    KnownAsDisks(target) || !HasNoDisks(target));
   const auto streaming =
       std::ranges::count(evidence.runs, v1::PATTERN_SEQUENTIAL, &v1::Run::pattern);
   if (2 * streaming > std::ssize(evidence.runs))
@@ -258,6 +281,7 @@ std::optional<Evidence> FromMonitoring(const topology::Target& target, const Dri
   // Members may be busy with something else, such as a scrub, while the array is not.
   if (!counted && target.device != nullptr && !target.device->samples().empty())
     return std::nullopt;
+  if (!counted && snapshot::IsMaintained(target.array)) return std::nullopt;
   const v1::Sample mean =
       counted ? MeanSample(*target.device) : RequestsBehind(target.drives, layout);
 
@@ -266,6 +290,7 @@ std::optional<Evidence> FromMonitoring(const topology::Target& target, const Dri
   evidence.workload.set_read_fraction(mean.reads_per_second() / Iops(mean));
   if (const auto bytes = MeanBytes(mean)) evidence.workload.set_request_bytes(*bytes);
   evidence.load.set_iops(Iops(mean));
+  DescribeRequests(evidence.workload.read_fraction(), MeanBytes(mean).value_or(0), evidence.load);
   if (mean.has_write_latency_seconds()) evidence.write_latency = mean.write_latency_seconds();
   evidence.load.set_source("worked out from the members' counters");
   if (counted) {
@@ -277,8 +302,8 @@ std::optional<Evidence> FromMonitoring(const topology::Target& target, const Dri
   }
   AddHistory(target, evidence);
   for (const v1::Device* device : target.drives) {
-    DriveEvidence drive{.name = device->name(),
-                        .ios_per_request = Iops(MeanSample(*device)) / Iops(mean)};
+    DriveEvidence drive{.name = device->name(), .mean = MeanSample(*device)};
+    drive.ios_per_request = Iops(drive.mean) / Iops(mean);
     for (const v1::Sample& sample : device->samples()) {
       if (const auto point = ServicePointOf(sample)) drive.points.push_back(*point);
     }

@@ -8,24 +8,12 @@
 #include <vector>
 
 #include "advisor/evidence/activity.h"
+#include "advisor/evidence/drive_evidence.h"
 #include "advisor/evidence/load_history.h"
 #include "advisor/topology/topology.h"
 #include "stripewise/v1/advice.pb.h"
 
 namespace stripewise::evidence {
-
-// No disk positions itself faster than this, however it reorders, nor streams faster than this.
-inline constexpr double kFastestDiskService = 1.5e-3;
-inline constexpr double kFastestDiskBytesPerSecond = 300e6;
-
-struct DriveEvidence {
-  std::string name;
-  std::vector<ServicePoint> points{};
-  // I/Os on this drive for each request to the array.
-  double ios_per_request = 0;
-  // Over the median drive's, at equal queues.
-  double speed = 1;
-};
 
 struct Evidence {
   // The load to advise on.
@@ -43,8 +31,8 @@ struct Evidence {
   bool runs_are_drives = false;
   // The drives that were timed under `workload`.
   std::vector<DriveEvidence> drives{};
-  // The most requests a second of that mix that the array was seen to serve while busy, and
-  // whether a queue half as long again had gained it less than a tenth.
+  // The most requests a second of that mix that the array was seen to serve while busy, which it
+  // may not have sustained, and whether a queue half as long again had gained it less than a tenth.
   double fastest_seen = 0;
   bool levelled_off = false;
   // Runs of another mix or layout than `workload`.
@@ -58,9 +46,11 @@ struct DriveIos {
   // For one small write.
   double reads_per_write = 0;
   double writes_per_write = 1;
+  // The share of a whole stripe that is data.
+  double data_share = 1;
 };
 
-// Absent if the target was idle.
+// Absent if the target was idle, or if its load cannot be told from background work.
 std::optional<Evidence> GatherEvidence(const topology::Target& target, const DriveIos& layout);
 
 }  // namespace stripewise::evidence

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <span>
 
 #include "advisor/evidence/activity.h"
@@ -97,10 +98,18 @@ std::optional<v1::Snapshot> LatestPart(const v1::Snapshot& snapshot, double wind
 
 void ExtendBack(const topology::Target& whole, LoadHistory& latest) {
   LoadHistory all = HistoryOf(whole, 1);
-  if (all.size() <= latest.size()) return;
-  const double scale = MeanIops(latest) / MeanIops(std::span(all).last(latest.size()));
-  if (!std::isfinite(scale)) return;
-  all.resize(all.size() - latest.size());
+  if (latest.empty()) return;
+  const auto is_older = [&](const LoadInterval& interval) {
+    return interval.end_unix_seconds < latest[0].end_unix_seconds;
+  };
+  // The latest part may lack some intervals, so the scale comes from its first busy one.
+  const auto busy =
+      std::ranges::find_if(latest, [](const LoadInterval& interval) { return interval.iops > 0; });
+  if (busy == latest.end()) return;
+  const auto same = std::ranges::find(all, busy->end_unix_seconds, &LoadInterval::end_unix_seconds);
+  if (same == all.end() || same->iops == 0) return;
+  const double scale = busy->iops / same->iops;
+  std::erase_if(all, std::not_fn(is_older));
   for (LoadInterval& interval : all) {
     interval.iops *= scale;
     interval.peak_iops *= scale;

@@ -9,6 +9,7 @@
 #include "advisor/array/drive.h"
 #include "advisor/array/layout.h"
 #include "advisor/calibration/model_messages.h"
+#include "advisor/calibration/reconcile.h"
 #include "advisor/messages/solution_messages.h"
 #include "advisor/prediction/performance.h"
 #include "base/status_macros.h"
@@ -71,6 +72,7 @@ class Judge {
     const bool other_drives =
         request_->scenario().array().drive().ByteSizeLong() > 0 && !SameDrives(described);
     Adjustment adjustment;
+    std::optional<array::ArrayModel> modest;
     if (predictor_ && !other_drives) {
       adjustment = predictor_->Adjust(scenario.array, load);
       if (ChangesHardware(described)) {
@@ -104,13 +106,24 @@ class Judge {
         uncertainty.mutable_basis()->append(
             ", which is large for streams on disks: check with the method simulate");
       uncertainty.set_extrapolates(predictor_.has_value());
+      modest = calibration::BehindUnknownController(scenario);
     }
     scenario.array = array::Faster(scenario.array, adjustment.speed);
     const auto at = [&](double speed) {
       return array::OverallFlow(array::Faster(scenario.array, speed), scenario.workloads,
                                 array::Percentiles::kSkip);
     };
-    const array::Flow slow = at(1 / adjustment.factor);
+    array::Flow slow = at(1 / adjustment.factor);
+    if (modest) {
+      const array::Flow behind =
+          array::OverallFlow(array::Faster(*modest, adjustment.speed / adjustment.factor),
+                             scenario.workloads, array::Percentiles::kSkip);
+      if (behind.latency > (1 + kModelError) * slow.latency) {
+        slow = behind;
+        uncertainty.mutable_basis()->append(
+            "; no controller was stated, so the range reaches down to a modest one");
+      }
+    }
     const array::Flow fast = at(adjustment.factor);
     *uncertainty.mutable_iops() =
         messages::ToMessage({std::min(slow.iops, fast.iops), std::max(slow.iops, fast.iops)});

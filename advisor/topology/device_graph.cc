@@ -17,6 +17,14 @@ DeviceGraph::DeviceGraph(const v1::Snapshot& snapshot) : snapshot_(snapshot) {
   }
   for (const v1::Device& device : snapshot.devices()) devices_[device.name()] = &device;
   for (const v1::Array& array : snapshot.arrays()) arrays_[array.name()] = &array;
+  for (const v1::Device& device : snapshot.devices()) {
+    if (!device.parent().empty()) partitions_[device.parent()].push_back(&device);
+  }
+  for (const v1::Array& array : snapshot.arrays()) {
+    if (array.level() != v1::RAID_LEVEL_RAID0) continue;
+    for (const v1::Member& member : array.members())
+      units_above_[Base(member.name())] = array.stripe_unit_bytes();
+  }
   for (const v1::HostCache& cache : snapshot.caches()) {
     caches_[cache.name()] = &cache;
     Names& behind = behind_caches_.emplace_back();
@@ -43,6 +51,16 @@ v1::DeviceKind DeviceGraph::KindOf(const std::string& name) const {
   const v1::Device* device = Find(name);
   return device != nullptr && device->name() == name ? snapshot::KindOf(*device)
                                                      : snapshot::KindByName(name);
+}
+
+std::vector<const v1::Device*> DeviceGraph::PartitionsOf(const std::string& name) const {
+  const auto found = partitions_.find(name);
+  return found == partitions_.end() ? std::vector<const v1::Device*>() : found->second;
+}
+
+std::uint32_t DeviceGraph::StripeUnitAbove(const std::string& name) const {
+  const auto found = units_above_.find(name);
+  return found == units_above_.end() ? 0 : found->second;
 }
 
 bool DeviceGraph::IsSampled(const std::string& name) const {

@@ -83,6 +83,35 @@ void AttachDrives(const DeviceGraph& graph, const DriveUsers& users, Target& tar
     array.mutable_drive()->set_capacity_bytes(least);
 }
 
+void AttachStack(const DeviceGraph& graph, Target& target) {
+  const v1::Array& array = target.array;
+  std::vector<std::string> names = {array.name()};
+  if (target.device != nullptr)
+    names.insert(names.end(), target.device->aliases().begin(), target.device->aliases().end());
+  for (const std::string& name : names) {
+    if (snapshot::KindByName(name) == v1::DEVICE_KIND_CONTROLLER_VOLUME) target.volume = name;
+  }
+  const bool is_pool = std::ranges::any_of(target.caches, [&](const v1::HostCache* cache) {
+    return cache->name() == "arc" && std::ranges::count(cache->backing_devices(), array.name()) > 0;
+  });
+  if (!target.volume.empty()) target.stack = Stack::kRaidCard;
+  if (target.kind == v1::DEVICE_KIND_SOFTWARE_ARRAY) target.stack = Stack::kMd;
+  if (is_pool) target.stack = Stack::kZfs;
+
+  target.stripe_unit_above = graph.StripeUnitAbove(array.name());
+  // Flattened from md arrays, which commands would have to name one by one.
+  const v1::Array* listed = graph.FindArray(array.name());
+  if (listed != nullptr && listed->level() != target.collected_layout.level()) {
+    target.stack = Stack::kUnknown;
+    target.stripe_unit_above = listed->stripe_unit_bytes();
+  }
+  target.partitions = graph.PartitionsOf(array.name());
+  for (const v1::Member& member : array.members()) {
+    const v1::Device* device = graph.Find(member.name());
+    if (device != nullptr && !device->parent().empty()) target.partitions.push_back(device);
+  }
+}
+
 void Attach(const v1::Snapshot& snapshot, const DeviceGraph& graph, const DriveUsers& users,
             Target& target) {
   const std::string& name = target.array.name();
@@ -95,6 +124,7 @@ void Attach(const v1::Snapshot& snapshot, const DeviceGraph& graph, const DriveU
   }
   AttachDrives(graph, users, target);
   target.caches = graph.CachesBefore(target.array);
+  AttachStack(graph, target);
 }
 
 // Whether it, or some of its drives, may be among the lone devices under other names.

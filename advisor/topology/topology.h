@@ -3,6 +3,7 @@
 #ifndef STRIPEWISE_ADVISOR_TOPOLOGY_TOPOLOGY_H_
 #define STRIPEWISE_ADVISOR_TOPOLOGY_TOPOLOGY_H_
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -10,6 +11,9 @@
 #include "stripewise/v1/snapshot.pb.h"
 
 namespace stripewise::topology {
+
+// What keeps an array, which decides the commands that change it.
+enum class Stack : std::uint8_t { kUnknown, kMd, kZfs, kRaidCard };
 
 // An array, or a drive that is in none. Points into the snapshot, which must outlive it.
 struct Target {
@@ -29,6 +33,13 @@ struct Target {
   bool may_be_member = false;
   // The host's caches in front of it. Its counters show only what they missed.
   std::vector<const v1::HostCache*> caches{};
+  Stack stack = Stack::kUnknown;
+  // On a RAID card: its own name for the volume, such as "c0/v1".
+  std::string volume{};
+  // Those that are its members, and those that lie on it.
+  std::vector<const v1::Device*> partitions{};
+  // The stripe unit of an array that is striped over this one, or over its groups. Otherwise 0.
+  std::uint32_t stripe_unit_above = 0;
 };
 
 // The device's drive, without a rotation rate that is its only timing. Tools report that rate for

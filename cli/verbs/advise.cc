@@ -13,6 +13,7 @@
 #include "cli/output.h"
 #include "cli/snapshot_input.h"
 #include "cli/verbs/verbs.h"
+#include "cli/what_if_flags.h"
 #include "report/advice_page.h"
 #include "report/advice_report.h"
 #include "report/fleet_report.h"
@@ -51,6 +52,7 @@ absl::Status RunAdvise(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const Backend backend, Backend::Choose(arguments));
   v1::AdviseRequest request;
   ASSIGN_OR_RETURN(*request.mutable_stated(), StatedArray(arguments));
+  RETURN_IF_ERROR(ApplyWhatIfFlags(arguments, request));
   request.set_allow_less_fault_tolerance(arguments.Has(kAllowLessFaultTolerance));
   if (arguments.Has(kLatencyTarget)) {
     ASSIGN_OR_RETURN(const double target, PositiveSeconds(arguments, kLatencyTarget));
@@ -77,8 +79,9 @@ absl::Status RunAdvise(const Arguments& arguments) {
   if (arguments.format == Format::kJson) return PrintJson(advice);
   return arguments.format == Format::kHtml
              ? Print(report::AdvicePage(advice, FlagNamer(arguments, /*values=*/true)))
-             : PrintReport(ranking +
-                           report::AdviceReport(advice, FlagNamer(arguments, /*values=*/true)));
+             : PrintReport(ranking + report::AdviceReport(advice,
+                                                          FlagNamer(arguments, /*values=*/true),
+                                                          /*summarize=*/!many_hosts));
 }
 
 }  // namespace
@@ -86,6 +89,7 @@ absl::Status RunAdvise(const Arguments& arguments) {
 Verb AdviseVerb() {
   std::vector<Flag> flags = {kLatencyTarget, kWindow, kAllowLessFaultTolerance};
   AddHostFlags(flags);
+  AddWhatIfFlags(flags);
   AddStatedArrayFlags(flags);
   return {.name = "advise",
           .summary = "Find limits, and changes that raise them",

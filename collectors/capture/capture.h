@@ -36,7 +36,8 @@ class CaptureReader {
   static constexpr size_t kHeadBytes = size_t{4} << 20U;
 
   // The name must outlive the reader.
-  explicit CaptureReader(std::string_view name) : source_{.name = name}, decoder_(name) {}
+  explicit CaptureReader(std::string_view name, const snapshot::Period& period = {})
+      : source_{.name = name, .period = period}, decoder_(name) {}
 
   // No call may follow an error.
   absl::Status Add(std::string_view bytes);

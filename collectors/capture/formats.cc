@@ -7,6 +7,7 @@
 #include "collectors/capture/snapshot_file.h"
 #include "collectors/hardware/smartctl.h"
 #include "collectors/hardware/storcli.h"
+#include "collectors/kernel/cgroup_limits.h"
 #include "collectors/kernel/device_links.h"
 #include "collectors/kernel/diskstats.h"
 #include "collectors/kernel/mdstat.h"
@@ -33,6 +34,7 @@ constexpr auto kFormats = std::to_array<Format>({
     {"mdstat", Priority::kDescription, IsMdstat, ReadMdstat},
     {"fio", Priority::kDescription, IsFio, ReadFio},
     {"sysfs", Priority::kDescription, IsSysfs, ReadSysfs},
+    {"cgroup_limits", Priority::kDescription, IsCgroupLimits, ReadCgroupLimits},
     {"device_links", Priority::kDescription, IsDeviceLinks, ReadDeviceLinks},
     {"zpool_status", Priority::kDescription, IsZpoolStatus, ReadZpoolStatus},
     {"zpool_json", Priority::kDescription, IsZpoolJson, ReadZpoolJson},

@@ -87,7 +87,7 @@ void AddAtaDefects(const JsonNode& report, v1::Device& device) {
       {"Current_Pending_Sector", "pending sector"},
       {"Offline_Uncorrectable", "uncorrectable sector"},
       {"Reported_Uncorrect", "uncorrected error"},
-      {"UDMA_CRC_Error_Count", "link CRC error"}};
+      {"UDMA_CRC_Error_Count", snapshot::kLinkDefect}};
   for (const JsonNode& attribute : report["ata_smart_attributes"]["table"].children) {
     const std::string& raw = attribute["raw"]["string"].text;
     const std::optional<double> count =
@@ -119,7 +119,8 @@ void AddFlashDefects(const JsonNode& report, v1::Device& device) {
   const uint64_t used = std::max({Whole(log["percentage_used"]),
                                   Whole(report["scsi_percentage_used_endurance_indicator"]),
                                   Whole(report["endurance_used"]["current_percent"])});
-  if (used >= kWornPercent) identity.add_defects(Concat(used, "% of its rated writes used"));
+  if (used > 0) identity.set_endurance_used(static_cast<double>(used) / 100);
+  if (used >= kWornPercent) identity.add_defects(Concat(used, snapshot::kWearDefect));
 }
 
 absl::StatusOr<v1::Device> ReadReport(const Source& source, const JsonDocument& document) {

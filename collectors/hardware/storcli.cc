@@ -195,6 +195,8 @@ class Reply {
     const std::string& cache = Either(row["CurrentCache"], row["Cache"]).text;
     if (Contains(cache, "WB") || Contains(cache, "WT"))
       array.mutable_cache()->set_write_back(Contains(cache, "WB"));
+    if (const std::string& chosen = row["DefaultCache"].text; !chosen.empty())
+      array.mutable_cache()->set_set_to_write_back(Contains(chosen, "WB"));
     return array;
   }
 
@@ -226,6 +228,9 @@ class Reply {
     const std::optional<double> strip = ParseBinarySize(properties["Strip Size"].text);
     if (strip && *strip >= 512 && *strip <= std::numeric_limits<uint32_t>::max())
       array->set_stripe_unit_bytes(static_cast<uint32_t>(*strip));
+    if (const std::string chosen = Lower(properties["Write Cache(initial setting)"].text);
+        !chosen.empty())
+      array->mutable_cache()->set_set_to_write_back(Contains(chosen, "back"));
     const std::string work = Lower(properties["Active Operations"].text);
     if (Contains(work, "reconstruct") || Contains(work, "migrat")) {
       array->set_maintenance(v1::MAINTENANCE_RESHAPE);
@@ -294,6 +299,7 @@ class Reply {
     if (working.empty()) {
       Warn(Concat("the drives of ", array.name(), " are not listed; add ", kCapture));
       array.set_drive_count(width);
+      if (state == "dgrd" || state == "pdgd" || state == "ofln") array.set_failed_drive_count(1);
     } else {
       SetShape(width, online, shape.spans, array);
       PlaceMembers(std::move(members), shape.in_order ? working : SpreadFailures(array), array);

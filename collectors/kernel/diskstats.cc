@@ -116,6 +116,13 @@ class DiskstatsReader : public LogReader {
     return true;
   }
 
+  std::optional<TimedCount> LaterFields(size_t count_at, size_t time_at) const {
+    if (time_at >= fields_.size()) return std::nullopt;
+    const std::optional<uint64_t> count = ParseCount(fields_[count_at]);
+    const std::optional<uint64_t> time = ParseCount(fields_[time_at]);
+    return count && time ? std::optional(TimedCount{*count, *time}) : std::nullopt;
+  }
+
   absl::StatusOr<DiskCounters> ParseCounters(size_t line) const {
     if (fields_.size() < kDiskFields && fields_.size() != kOldPartitionFields) {
       return source_.Fault(line, Concat(fields_.size(), " fields where diskstats has ", kDiskFields,
@@ -144,7 +151,10 @@ class DiskstatsReader : public LogReader {
                         .write_sectors = values[9],
                         .write_milliseconds = values[10],
                         .busy_milliseconds = values[12],
-                        .weighted_milliseconds = values[13]};
+                        .weighted_milliseconds = values[13],
+                        .merges = values[4] + values[8],
+                        .discards = LaterFields(14, 17),
+                        .flushes = LaterFields(18, 19)};
   }
 
   absl::Status ReadRow(const LineCursor& cursor) {
@@ -201,7 +211,7 @@ class DiskstatsReader : public LogReader {
   size_t readings_ = 0;
   CounterReading reading_;
   std::string first_reading_;
-  CounterSeries series_;
+  CounterSeries series_{source_.period};
   Tally skipped_;
 };
 

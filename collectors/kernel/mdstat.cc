@@ -117,6 +117,7 @@ class MdstatReader {
     v1::Member member;
     member.set_name(std::string(field.substr(0, bracket)));
     member.set_role(RoleOfFlags(Lower(field.substr(bracket))));
+    if (Contains(Lower(field.substr(bracket)), "(w)")) member.set_write_mostly(true);
     const std::string_view number = field.substr(bracket + 1, field.find(']') - bracket - 1);
     entry_->members.push_back({.member = std::move(member), .number = ParseCount(number)});
     return true;
@@ -132,6 +133,13 @@ class MdstatReader {
         return absl::OkStatus();
       }
       entry_->has_size_line = true;
+      last_layout_field_ = fields.back();
+      return ReadLayout(fields);
+    }
+    // A mail program may have wrapped the line of blocks, before its counts or its states.
+    const bool lacks_states = entry_->has_size_line && entry_->working.empty();
+    if (lacks_states && line.ends_with(']') && !Contains(line, "=")) {
+      fields.insert(fields.begin(), last_layout_field_);
       return ReadLayout(fields);
     }
     if (Contains(line, "=")) return ReadProgress(line, fields);
@@ -242,6 +250,7 @@ class MdstatReader {
   std::optional<Entry> entry_;
   v1::Snapshot snapshot_;
   snapshot::NameIndex<v1::Array> arrays_{snapshot_.mutable_arrays()};
+  std::string last_layout_field_;
   Tally repeats_;
   Tally skipped_;
 };

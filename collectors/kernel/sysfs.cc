@@ -58,6 +58,24 @@ void DescribeDrive(const SysfsDevice& attributes, v1::Device& device) {
     SetCapacity(512 * static_cast<double>(*sectors), device);
 }
 
+void DescribeSettings(const SysfsDevice& attributes, v1::Device& device) {
+  constexpr uint64_t kLargestBlock = 1 << 20;
+  v1::BlockSettings settings;
+  if (const auto sectors = ParseCount(attributes.Text("start")))
+    settings.set_start_bytes(512 * static_cast<double>(*sectors));
+  if (const auto bytes = ParseCount(attributes.Text("queue/physical_block_size"));
+      bytes && *bytes <= kLargestBlock)
+    settings.set_physical_block_bytes(*bytes);
+  if (const auto level = ParseCount(attributes.Text("queue/nomerges")); level && *level <= 2)
+    settings.set_no_merges(*level);
+  // "[mq-deadline] kyber none"
+  const std::string_view choices = attributes.Text("queue/scheduler");
+  if (const size_t open = choices.find('['); open != kNone)
+    settings.set_scheduler(
+        std::string(choices.substr(open + 1, choices.find(']', open) - open - 1)));
+  if (settings.ByteSizeLong() > 0) *device.mutable_settings() = std::move(settings);
+}
+
 void AddAliases(const SysfsDevice& attributes, v1::Device& device) {
   if (attributes.Has("dm/name")) device.add_aliases(std::string(attributes.Text("dm/name")));
   if (std::string numbers(attributes.Text("dev")); !numbers.empty()) {
@@ -77,6 +95,7 @@ void AddDevice(const std::string& name, const SysfsDevice& attributes, v1::Snaps
   device.set_parent(attributes.parent());
   DescribeDrive(attributes, device);
   AddAliases(attributes, device);
+  DescribeSettings(attributes, device);
   // An md array's slaves are its members.
   if (!name.starts_with("md")) {
     for (const std::string& slave : attributes.NamesAfter("slaves/"))

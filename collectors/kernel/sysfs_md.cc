@@ -56,6 +56,7 @@ void ReadMembers(const SysfsDevice& device, v1::Array& array) {
     v1::Member member;
     member.set_name(FromSysfsName(name));
     member.set_role(RoleOf(state, slot.has_value()));
+    if (Contains(state, "write_mostly")) member.set_write_mostly(true);
     if (member.role() == v1::Member::ROLE_ACTIVE && Contains(state, "in_sync")) {
       ++in_sync;
       slots_known = slots_known || slot;

@@ -35,6 +35,9 @@ struct CounterReading {
 
 class CounterSeries {
  public:
+  explicit CounterSeries(const snapshot::Period& period)
+      : series_(Series::Absence::kUnmeasured, period) {}
+
   // Readings come oldest first.
   void Add(CounterReading reading);
 
@@ -55,7 +58,7 @@ class CounterSeries {
 
   v1::Snapshot MeansSinceBoot(const Source& source, double uptime_seconds) const;
 
-  Series series_{Series::Absence::kUnmeasured};
+  Series series_;
   std::map<std::string, Seen, std::less<>> seen_;
   CounterReading last_;
   size_t readings_ = 0;

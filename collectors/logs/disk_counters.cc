@@ -33,6 +33,16 @@ std::optional<DiskCounters> Advance(const DiskCounters& before, const DiskCounte
     if (!step) return std::nullopt;
     advance.*time = *step;
   }
+  if (before.merges && after.merges)
+    advance.merges = Step(*before.merges, *after.merges, kWrap / 16);
+  for (const auto kind : {&DiskCounters::discards, &DiskCounters::flushes}) {
+    const std::optional<TimedCount>& from = before.*kind;
+    const std::optional<TimedCount>& to = after.*kind;
+    if (!from || !to) continue;
+    const std::optional<uint64_t> count = Step(from->count, to->count, kWrap / 16);
+    const std::optional<uint64_t> time = Step(from->milliseconds, to->milliseconds, kWrap / 2);
+    if (count && time) advance.*kind = {*count, *time};
+  }
   return advance;
 }
 
@@ -52,6 +62,15 @@ v1::Sample SampleOver(const DiskCounters& advance, double seconds) {
   sample.set_write_latency_seconds(latency(advance.write_milliseconds, advance.writes));
   sample.set_busy_fraction(rate(advance.busy_milliseconds) / 1000);
   sample.set_mean_outstanding(rate(advance.weighted_milliseconds) / 1000);
+  if (advance.merges) sample.set_merges_per_second(rate(*advance.merges));
+  if (const std::optional<TimedCount>& discards = advance.discards) {
+    sample.set_discards_per_second(rate(discards->count));
+    sample.set_discard_latency_seconds(latency(discards->milliseconds, discards->count));
+  }
+  if (const std::optional<TimedCount>& flushes = advance.flushes) {
+    sample.set_flushes_per_second(rate(flushes->count));
+    sample.set_flush_latency_seconds(latency(flushes->milliseconds, flushes->count));
+  }
   return sample;
 }
 

@@ -10,6 +10,14 @@
 
 namespace stripewise::collectors {
 
+// Requests of one kind, and the time that they took together.
+struct TimedCount {
+  uint64_t count = 0;
+  uint64_t milliseconds = 0;
+
+  bool operator==(const TimedCount&) const = default;
+};
+
 struct DiskCounters {
   uint64_t reads = 0;
   uint64_t read_sectors = 0;
@@ -19,6 +27,10 @@ struct DiskCounters {
   uint64_t write_milliseconds = 0;
   uint64_t busy_milliseconds = 0;
   uint64_t weighted_milliseconds = 0;
+  // Older kernels and some sources lack these.
+  std::optional<uint64_t> merges{};
+  std::optional<TimedCount> discards{};
+  std::optional<TimedCount> flushes{};
 
   bool operator==(const DiskCounters&) const = default;
 };

@@ -50,11 +50,16 @@ void Series::EndInterval(std::optional<double> end_unix_seconds,
   };
   set_times(current_.whole);
   for (Slot& slot : current_.devices) set_times(slot.sample);
-  if (!stretches_.empty() &&
-      std::max(stretches_.back().whole.merged_intervals(), 1U) < intervals_per_stretch_) {
-    Append(current_, stretches_.back());
-  } else {
+  const bool outside =
+      end_unix_seconds && !period_.Holds(*end_unix_seconds, duration_seconds.value_or(0));
+  current_.contrast = NoteContrast();
+  if (stretches_.empty()) {
     stretches_.push_back(current_);
+  } else if (!outside) {
+    const v1::Sample& last = stretches_.back().whole;
+    const bool has_room = std::max(last.merged_intervals(), 1U) < intervals_per_stretch_;
+    has_room&& current_.contrast <= least_contrast_ ? Append(current_, stretches_.back())
+                                                    : stretches_.push_back(current_);
   }
   for (Slot& slot : current_.devices) slot.listed = slot.unmeasured = false;
 
@@ -63,11 +68,41 @@ void Series::EndInterval(std::optional<double> end_unix_seconds,
   while (stretches_.size() > room) MergePairs();
 }
 
+// The latency of a few stray requests says little, so the slower side must have had a queue.
+double Series::NoteContrast() {
+  paces_.resize(current_.devices.size());
+  double contrast = 0;
+  for (size_t device = 0; device < paces_.size(); ++device) {
+    const Slot& slot = current_.devices[device];
+    const double wait = slot.listed ? snapshot::Wait(slot.sample) : 0;
+    if (wait <= 0) continue;
+    const Pace now = {wait,
+                      snapshot::IsStuck(slot.sample) || wait * snapshot::Iops(slot.sample) >= 0.5};
+    const Pace before = std::exchange(paces_[device], now);
+    const auto [faster, slower] = std::ranges::minmax(before, now, {}, &Pace::wait);
+    if (faster.wait > 0 && slower.queued) contrast = std::max(contrast, slower.wait / faster.wait);
+  }
+  return contrast;
+}
+
 void Series::MergePairs() {
+  // At most an eighth of the boundaries stay for their contrast.
+  std::vector<double> contrasts;
+  contrasts.reserve(stretches_.size());
+  for (const Stretch& stretch : stretches_) contrasts.push_back(stretch.contrast);
+  const auto last_kept = contrasts.begin() + std::ssize(contrasts) / 8;
+  std::ranges::nth_element(contrasts, last_kept, std::greater());
+  least_contrast_ = std::max(least_contrast_, *last_kept);
+
+  // A first interval from outside the period is dropped later, so nothing may join it.
+  const v1::Sample& first = stretches_[0].whole;
+  const bool starts_outside = first.has_end_unix_seconds() &&
+                              !period_.Holds(first.end_unix_seconds(), first.duration_seconds());
   std::vector<Stretch> merged;
-  for (size_t at = 0; at < stretches_.size(); at += 2) {
+  for (size_t at = 0; at < stretches_.size(); ++at) {
     merged.push_back(std::move(stretches_[at]));
-    if (at + 1 < stretches_.size()) Append(stretches_[at + 1], merged.back());
+    if (at + 1 == stretches_.size() || (at == 0 && starts_outside)) continue;
+    if (stretches_[at + 1].contrast <= least_contrast_) Append(stretches_[++at], merged.back());
   }
   stretches_ = std::move(merged);
   intervals_per_stretch_ *= 2;

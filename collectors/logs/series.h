@@ -18,7 +18,8 @@ namespace stripewise::collectors {
 
 // Each interval stays a sample until there are more than kMostIntervals, or more than kMostSamples
 // over all devices. Past that, neighbouring intervals merge in pairs, for all devices alike, so
-// that requests, bytes and times keep their totals.
+// that requests, bytes and times keep their totals. The sharpest changes in latency stay between
+// samples, so that a short stall keeps its start and its end.
 class Series {
  public:
   static constexpr size_t kMostIntervals = 4096;
@@ -31,7 +32,9 @@ class Series {
     kUnmeasured,
   };
 
-  explicit Series(Absence absence) : absence_(absence) {}
+  // Of the intervals outside `period` only the first is kept, to show which devices there are.
+  explicit Series(Absence absence, const snapshot::Period& period = {})
+      : absence_(absence), period_(period) {}
 
   // Adds to the interval under way, ignoring the sample's own times. False if that interval
   // already has the device.
@@ -60,7 +63,17 @@ class Series {
     // Holds only the times and the count.
     v1::Sample whole;
     std::vector<Slot> devices;
+    // By what factor a device's latency changed at its start.
+    double contrast = 0;
   };
+
+  // A device's latest interval with any request.
+  struct Pace {
+    double wait = 0;
+    bool queued = false;
+  };
+
+  double NoteContrast();
 
   void Append(const Stretch& later, Stretch& earlier) const;
   // Null if it was not measured. An idle device's sample is made in `idle`.
@@ -69,6 +82,10 @@ class Series {
   void MergePairs();
 
   Absence absence_;
+  snapshot::Period period_;
+  std::vector<Pace> paces_;
+  // A change must be sharper than this to keep two intervals apart.
+  double least_contrast_ = 10;
   std::vector<std::string> names_;
   absl::flat_hash_map<std::string, size_t> indexes_;
   // Zeros for what each device's source measures.

@@ -173,7 +173,7 @@ class Reader : public LogReader {
   std::optional<Timestamp> next_time_;
   Scrape scrape_;
   std::string scrape_text_;
-  ScrapeSeries series_;
+  ScrapeSeries series_{source_.period};
   size_t unterminated_line_ = 0;
   Tally skipped_;
 };

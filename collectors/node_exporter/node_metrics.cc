@@ -36,6 +36,10 @@ constexpr auto kKnownMetrics = std::to_array<KnownMetric>({
     {"node_boot_time_seconds"},
     {"node_disk_ata_rotation_rate_rpm"},
     {"node_disk_device_mapper_info"},
+    {"node_disk_discard_time_seconds_total"},
+    {"node_disk_discards_completed_total"},
+    {"node_disk_flush_requests_time_seconds_total"},
+    {"node_disk_flush_requests_total"},
     {"node_disk_info"},
     {"node_disk_io_time_ms", "node_disk_io_time_seconds_total", 1e-3},
     {"node_disk_io_time_seconds_total"},
@@ -103,7 +107,7 @@ std::optional<DiskCounters> CountersOf(const Scrape::Subject& disk) {
     complete = complete && value;
     return static_cast<uint64_t>(std::min(std::round(value.value_or(0) * scale), 9e18));
   };
-  const DiskCounters counters = {
+  DiskCounters counters = {
       .reads = count("disk_reads_completed_total", 1),
       .read_sectors = count("disk_read_bytes_total", 1.0 / 512),
       .read_milliseconds = count("disk_read_time_seconds_total", 1000),
@@ -114,7 +118,15 @@ std::optional<DiskCounters> CountersOf(const Scrape::Subject& disk) {
           static_cast<uint64_t>(std::llround(1000 * Sum(disk, {"disk_io_time_seconds_total"}))),
       .weighted_milliseconds = static_cast<uint64_t>(
           std::llround(1000 * Sum(disk, {"disk_io_time_weighted_seconds_total"})))};
-  return complete ? std::optional(counters) : std::nullopt;
+  if (!complete) return std::nullopt;
+  const auto timed = [&](std::string_view requests, std::string_view time) {
+    complete = true;
+    const TimedCount both = {count(requests, 1), count(time, 1000)};
+    return complete ? std::optional(both) : std::nullopt;
+  };
+  counters.discards = timed("disk_discards_completed_total", "disk_discard_time_seconds_total");
+  counters.flushes = timed("disk_flush_requests_total", "disk_flush_requests_time_seconds_total");
+  return counters;
 }
 
 void Update(const Scrape::Subject& newer, Scrape::Subject& subject) {

@@ -63,6 +63,8 @@ class Scrape {
 
 class ScrapeSeries {
  public:
+  explicit ScrapeSeries(const snapshot::Period& period = {}) : counters_(period) {}
+
   // Scrapes come oldest first.
   void Add(Scrape scrape);
 

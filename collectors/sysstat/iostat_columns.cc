@@ -43,6 +43,12 @@ constexpr auto kKnownColumns = std::to_array<KnownColumn>({
     {"avgqu-sz", Metric::kOutstanding, 1},
     {"aqu-sz", Metric::kOutstanding, 1},
     {"%util", Metric::kBusy, 0.01},
+    {"d/s", Metric::kDiscards, 1},
+    {"d_await", Metric::kDiscardLatency, 1e-3},
+    {"f/s", Metric::kFlushes, 1},
+    {"f_await", Metric::kFlushLatency, 1e-3},
+    {"rrqm/s", Metric::kReadMerges, 1},
+    {"wrqm/s", Metric::kWriteMerges, 1},
 });
 
 bool IsDeviceTitle(std::string_view field) {
@@ -158,6 +164,12 @@ v1::Sample IostatRow::ToSample() const {
   if (const auto value = Get(Metric::kLatency)) sample.set_latency_seconds(*value);
   if (const auto value = Get(Metric::kBusy)) sample.set_busy_fraction(*value);
   if (const auto value = Get(Metric::kOutstanding)) sample.set_mean_outstanding(*value);
+  if (const auto value = Get(Metric::kDiscards)) sample.set_discards_per_second(*value);
+  if (const auto value = Get(Metric::kDiscardLatency)) sample.set_discard_latency_seconds(*value);
+  if (const auto value = Get(Metric::kFlushes)) sample.set_flushes_per_second(*value);
+  if (const auto value = Get(Metric::kFlushLatency)) sample.set_flush_latency_seconds(*value);
+  if (const auto value = Get(Metric::kReadMerges))
+    sample.set_merges_per_second(*value + Get(Metric::kWriteMerges).value_or(0));
   return sample;
 }
 

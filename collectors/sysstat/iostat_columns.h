@@ -32,6 +32,12 @@ enum class Metric : uint8_t {
   kLatency,
   kOutstanding,
   kBusy,
+  kDiscards,
+  kDiscardLatency,
+  kFlushes,
+  kFlushLatency,
+  kReadMerges,
+  kWriteMerges,
   kUnused,
 };
 

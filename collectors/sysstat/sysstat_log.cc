@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "collectors/text/text.h"
+#include "snapshot/sample_rules.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -19,7 +20,7 @@ bool HasOverflowed(const v1::Sample& sample) {
   constexpr double kMostRequests = 1e8;
   constexpr double kMostBytes = 1e12;
   constexpr double kMostBusy = 40;
-  return sample.reads_per_second() + sample.writes_per_second() > kMostRequests ||
+  return snapshot::Completions(sample) + sample.merges_per_second() > kMostRequests ||
          sample.read_bytes_per_second() > kMostBytes ||
          sample.write_bytes_per_second() > kMostBytes || sample.busy_fraction() > kMostBusy;
 }

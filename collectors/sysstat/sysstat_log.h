@@ -88,7 +88,7 @@ class SysstatLog {
   std::optional<Timestamp> previous_time_;
 
   Series since_boot_{Series::Absence::kIdle};
-  Series intervals_{Series::Absence::kIdle};
+  Series intervals_{Series::Absence::kIdle, source_.period};
   std::string_view assumption_;
   Tally first_reports_;
   Tally kept_first_reports_;

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "absl/status/status.h"
+#include "snapshot/period.h"
 
 namespace stripewise::collectors {
 
@@ -35,6 +36,8 @@ struct Source {
   bool mixed = false;
   // False when the lines were picked from files, so that their numbers mean nothing.
   bool numbered = true;
+  // A long log keeps the detail of this part. What is outside it may be dropped.
+  snapshot::Period period{};
 };
 
 // The same message, as if from Source::Unusable.

@@ -57,7 +57,7 @@ struct Vdev {
 };
 
 // "spare-0" and "replacing-0" hold the old and the new drive of one slot.
-void AddSlot(Rows slot, Vdev& vdev) {
+void AddSlot(Rows slot, bool rebuilding, Vdev& vdev) {
   std::vector<const VdevRow*> drives;
   for (const VdevRow& row : slot) {
     if (!IsVdevGroup(row.name)) drives.push_back(&row);
@@ -72,14 +72,19 @@ void AddSlot(Rows slot, Vdev& vdev) {
   } else {
     const bool known = best->state != State::kUnknown;
     AddMember(*best, known ? v1::Member::ROLE_ACTIVE : v1::Member::ROLE_UNSPECIFIED, array);
-    if (best->state == State::kResilvering) ++vdev.resilvering;
+    // A drive that takes the place of a failed one is empty until the rebuild ends.
+    const bool fills =
+        rebuilding &&
+        std::ranges::count(drives, State::kDown, &VdevRow::state) + 1 == std::ssize(drives) &&
+        drives.size() > 1 && slot[0].name.starts_with("replacing");
+    if (best->state == State::kResilvering || fills) ++vdev.resilvering;
   }
   for (const VdevRow* other : drives) {
     if (other != best) AddMember(*other, v1::Member::ROLE_SPARE, vdev.extras);
   }
 }
 
-Vdev ReadVdev(Rows rows) {
+Vdev ReadVdev(Rows rows, bool rebuilding) {
   static const RE2& raidz = *new RE2(R"(raidz([123]?)(?:-\d+)?)");
   static const RE2& draid = *new RE2(R"(draid([123]):(\d{1,3})d:.*)");
   Vdev vdev;
@@ -100,7 +105,8 @@ Vdev ReadVdev(Rows rows) {
     array.set_parity_units(vdev.redundancy);
   }
   const bool lone = array.level() == v1::RAID_LEVEL_SINGLE;
-  for (const Rows slot : lone ? std::vector{rows} : Subtrees(rows.subspan(1))) AddSlot(slot, vdev);
+  for (const Rows slot : lone ? std::vector{rows} : Subtrees(rows.subspan(1)))
+    AddSlot(slot, rebuilding, vdev);
   if (array.level() == v1::RAID_LEVEL_RAID1 && array.drive_count() > 0)
     vdev.redundancy = array.drive_count() - 1;
   // Drives that only catch up on a few writes are marked as resilvering too.
@@ -164,7 +170,7 @@ std::vector<v1::Array> ToArrays(const Source& source, const Pool& pool, Rows row
                                                         tree[0].name, " is of no known kind")));
       return {};
     }
-    Vdev vdev = ReadVdev(tree);
+    Vdev vdev = ReadVdev(tree, pool.maintenance == v1::MAINTENANCE_REBUILD);
     const uint32_t drives = vdev.array.drive_count();
     const bool mirror = vdev.array.level() == v1::RAID_LEVEL_RAID1;
     if (drives > std::max<uint32_t>(vdev.redundancy, mirror ? 1 : 0) &&

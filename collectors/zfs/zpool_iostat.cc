@@ -270,7 +270,7 @@ class ZpoolIostatReader : public LogReader {
   Report last_;
   size_t run_reports_ = 0;
   bool since_import_ = true;
-  Series series_{Series::Absence::kUnmeasured};
+  Series series_{Series::Absence::kUnmeasured, source_.period};
   Tally skipped_;
   std::vector<std::string> warnings_;
 };

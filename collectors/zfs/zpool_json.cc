@@ -1,5 +1,6 @@
 #include "collectors/zfs/zpool_json.h"
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -18,7 +19,15 @@ using State = VdevRow::State;
 
 bool IsUnderWay(const JsonNode& work) { return Lower(work["state"].text) == "scanning"; }
 
+// A sequential rebuild is listed apart from scans, by its top-level vdev.
+bool RebuildsInSequence(const JsonNode& pool) {
+  return std::ranges::any_of(
+      pool["scan_stats"]["rebuild_stats"].children,
+      [](const JsonNode& vdev) { return Lower(vdev["state"].text) == "active"; });
+}
+
 v1::Maintenance MaintenanceOf(const JsonNode& pool) {
+  if (RebuildsInSequence(pool)) return v1::MAINTENANCE_REBUILD;
   const JsonNode& scan = pool["scan_stats"];
   // The time of a pause, or else a dash or 0.
   const std::string& pause = scan["scrub_pause"].text;

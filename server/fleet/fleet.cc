@@ -42,6 +42,7 @@ v1::AdviseResponse CannotTell(const v1::Snapshot& history, absl::string_view rea
     v1::ArrayAdvice& advice = *response.add_arrays();
     advice.set_name(name);
     advice.set_verdict("cannot tell");
+    advice.set_verdict_kind(v1::VERDICT_KIND_CANNOT_TELL);
     advice.add_unknowns()->set_summary(std::string(reason));
   }
   return response;

@@ -20,6 +20,7 @@ std::string WithoutFigures(v1::ArrayAdvice gist) {
 v1::ArraySummary Summarize(const v1::ArrayAdvice& advice) {
   v1::ArraySummary summary;
   summary.set_verdict(advice.verdict());
+  summary.set_verdict_kind(advice.verdict_kind());
   for (const v1::Finding& finding : advice.findings()) {
     summary.set_severity(std::max(summary.severity(), finding.severity()));
     if (finding.kind() == v1::Finding::KIND_HEADROOM) summary.set_confidence(finding.confidence());
@@ -29,7 +30,7 @@ v1::ArraySummary Summarize(const v1::ArrayAdvice& advice) {
   if (limit <= 0) return summary;
   summary.set_saturation_iops(limit);
   summary.set_saturation_is_minimum(advice.saturation_is_minimum());
-  summary.set_knee_iops(advice.saturation().knee_iops());
+  if (!advice.saturation_is_measured()) summary.set_knee_iops(advice.saturation().knee_iops());
   summary.set_bottleneck(advice.saturation().bottleneck());
   if (!advice.has_typical_headroom()) return summary;
   const v1::Headroom& peak =
@@ -48,6 +49,7 @@ v1::ArrayAdvice Gist(const v1::ArrayAdvice& advice) {
   for (const v1::Finding& finding : advice.findings()) {
     v1::Finding& kept = *gist.add_findings();
     kept.set_kind(finding.kind());
+    kept.set_rule(finding.rule());
     kept.set_severity(finding.severity());
     *kept.mutable_devices() = finding.devices();
   }

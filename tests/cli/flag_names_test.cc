@@ -40,9 +40,9 @@ TEST(FlagNames, AReportHasFlagsWhereJsonHasFields) {
       "lone.txtpb",
       R"(devices { name: "sda" samples { reads_per_second: 50 read_latency_seconds: 0.01 } })");
   EXPECT_THAT(RunProgram("advise lone.txtpb").out,
-              ::testing::HasSubstr("give --controller-service=TIME"));
+              ::testing::HasSubstr("give --raid=LEVEL and --drive-count=N"));
   EXPECT_THAT(RunProgram("advise lone.txtpb --format=json").out,
-              ::testing::HasSubstr("give `stated.controller.service_seconds`"));
+              ::testing::HasSubstr("give `stated.level` and `stated.drive_count`"));
 }
 
 }  // namespace

@@ -33,6 +33,29 @@ std::string FourDrives() {
 constexpr char kAdviseOnFourDrives[] =
     "advise drives.txtpb --array=md0 --members=sda,sdb,sdc,sdd --raid=raid5 ";
 
+TEST(Advise, AnswersAWhatIfUnderTheMeasuredLoad) {
+  WriteScratchFile("drives.txtpb", FourDrives());
+  const std::string advise = kAdviseOnFourDrives + std::string("--drive-service=10ms ");
+  const std::string json = RunProgram(advise + "--if-drives=8 --if-load=2x --format=json").out;
+  EXPECT_NEAR(JsonNumber(json, "/arrays/0/what_if/after/saturation_iops"), 800, 1);
+  EXPECT_NEAR(JsonNumber(json, "/arrays/0/what_if/after/iops"), 320, 1e-6);
+  EXPECT_THAT(RunProgram(advise + "--if-failed=1").out,
+              HasSubstr("what if    With 1 failed drive"));
+  ExpectRefusal(advise + "--if-load=0", "--if-load");
+}
+
+TEST(Advise, SinceAndUntilSelectAPeriodOfASnapshotToo) {
+  WriteScratchFile("hours.txtpb", R"(devices { name: "sda"
+      samples { end_unix_seconds: 3600 duration_seconds: 3600 reads_per_second: 30 }
+      samples { end_unix_seconds: 7200 duration_seconds: 3600 reads_per_second: 50 }
+      samples { end_unix_seconds: 10800 duration_seconds: 3600 reads_per_second: 90 } })");
+  const std::string json =
+      RunProgram("advise hours.txtpb --since=1970-01-01T01:00:00Z --until=7200 --format=json").out;
+  EXPECT_EQ(JsonNumber(json, "/arrays/0/load/iops"), 50);
+  ExpectRefusal("advise hours.txtpb --since=yesterday", "--since");
+  EXPECT_EQ(RunProgram("advise hours.txtpb --since=20000").exit_code, 2);
+}
+
 TEST(Advise, FindsTheLimitOfAStatedArray) {
   WriteScratchFile("drives.txtpb", FourDrives());
   const Outcome json = RunProgram(kAdviseOnFourDrives + std::string("--format=json"));

@@ -144,6 +144,7 @@ TEST(LoadFaults, ADeviceWithoutTimesKeepsItsRates) {
     v1::Sample sample = FirstSample(text);
     sample.clear_duration_seconds();
     sample.clear_write_bytes_per_second();
+    sample.clear_merges_per_second();
     EXPECT_EQ(sample.ShortDebugString(), "reads_per_second: 10 read_bytes_per_second: 40960");
   }
 }

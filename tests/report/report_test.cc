@@ -91,6 +91,10 @@ TEST(AdviceReport, LeadsWithTheVerdict) {
                 recommendations {
                   summary: "Add 2 drives"
                   effort: EFFORT_PURCHASE
+                  measure: MEASURE_SATURATION
+                  commands: "grow it"
+                  undo_commands: "shrink it"
+                  risk: "It takes hours."
                   gain: 0.25
                   gain_range { lower: 0.17 upper: 0.34 }
                   before { saturation_iops: 1401 latency_seconds: 0.014 }
@@ -106,18 +110,23 @@ TEST(AdviceReport, LeadsWithTheVerdict) {
                 unknowns { summary: "The controller's cost." remedy: "--controller-service" }
               })pb"),
             R"(md0  RAID5, 8 x HDD, 512 KiB stripe unit                   drives saturate first
-  now        580 IOPS at 14 ms, 41% of capacity
-  knee       about 850 IOPS at 19 ms
-  saturates  about 1,400 IOPS (1,250 to 1,600)
-  headroom   270 IOPS to the knee, 821 IOPS to saturation
-  bottleneck drives
-
   warning    sdc is slow.
 
+  now        580 IOPS, at 14 ms
+             41% of capacity
+  knee       about 850 IOPS at 19 ms
+  saturates  about 1,400 IOPS (1,300 to 1,600)
+  headroom   270 IOPS to the knee, 820 IOPS to saturation
+  bottleneck drives
+
   1. Add 2 drives                                                about +25% IOPS
-     +17% to +34%: saturation from 1,400 to 1,750 IOPS (1,500 to 2,000); latency
+       grow it
+     +17% to +34%: saturation from 1,400 to 1,800 IOPS (1,500 to 2,000); latency
      from 14 ms to 12 ms
      purchase; drives saturate next; +29% space; survives 1 failure
+     It takes hours.
+     To undo it:
+       shrink it
 
   unknown    The controller's cost.
     remedy   --controller-service
@@ -163,6 +172,32 @@ TEST(AdviceReport, FoldsManyIdleArraysButNotOneInTrouble) {
   const std::string report = Report(advice);
   EXPECT_THAT(report, ContainsRegex("^md0 +too idle to tell\n  CRITICAL +Degraded"));
   EXPECT_THAT(report, ContainsRegex("\nsda, sdb, sdc +too idle to tell\n"));
+}
+
+TEST(AdviceReport, SummarizesManyArraysAndShowsOnlyTheWorstInFull) {
+  std::string advice =
+      R"(arrays { name: "md0" verdict: "hung" findings { summary: "Stuck." severity: SEVERITY_CRITICAL } })";
+  for (int i = 0; i < 40; ++i)
+    advice += "arrays { name: 'sd" + std::to_string(i) +
+              "' verdict: 'no change needed' saturation { iops: 9 } }";
+  const std::string report = Report(advice);
+  EXPECT_THAT(report, ContainsRegex("^  array[^\n]*\n  md0[^\n]*hung\n"));
+  EXPECT_THAT(report, HasSubstr("and 21 more, 0 of them with a warning"));
+  EXPECT_THAT(report, HasSubstr("Stuck."));
+  EXPECT_THAT(report, Not(HasSubstr("saturates")));
+}
+
+TEST(AdviceReport, LeavesOutALoneDisksBudgetAndAGainThatIsBarelyKnown) {
+  EXPECT_THAT(Report(R"pb(
+                arrays {
+                  saturation { iops: 100 controller_budget_seconds: 0.01 }
+                  recommendations {
+                    measure: MEASURE_SATURATION
+                    gain: 200
+                    gain_range { lower: 16 upper: 2700 }
+                  }
+                })pb"),
+              Not(ContainsRegex("budget|[0-9]x")));
 }
 
 TEST(AdviceReport, TamesLongAndHostileNames) {

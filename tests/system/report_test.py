@@ -55,8 +55,10 @@ class PageTest(unittest.TestCase):
             self.assertIn(finding["summary"], text)
         places = [text.index(change["summary"]) for change in advice["recommendations"]]
         self.assertEqual(places, sorted(places))
-        self.assertEqual(self.charts(), ["Latency against load", "Members side by side",
+        self.assertEqual(self.charts(), ["Latency over time", "Load over time", "Members over time",
+                                         "Latency against load", "Members side by side",
                                          "Utilisation by component"])
+        self.assertIn(advice["recommendations"][0]["commands"][0], text)
         for label in "bound", "estimate", "knee", "now":
             self.assertIn(label, text)
 

@@ -13,6 +13,20 @@ using wording::Rounded;
 using wording::Time;
 
 void DetectControllerLimit(const Subject& subject, Findings& findings) {
+  if (const auto& limit = subject.estimate.measured_limit; limit && !subject.estimate.ceiling) {
+    const char* const part = limit->bottleneck == v1::COMPONENT_LINK ? "host link" : "controller";
+    return findings.Add(
+        {subject.pressure(),
+         v1::CONFIDENCE_MEDIUM,
+         absl::StrCat("The ", part, " is the limit: as stated, it passes ", Rounded(limit->iops),
+                      " IOPS."),
+         absl::StrCat("measured up to ", Rounded(subject.estimate.peak_iops), " IOPS"),
+         {},
+         {{"saturation_iops", limit->iops}},
+         {{limit->bottleneck == v1::COMPONENT_LINK ? Change::KIND_LINK : Change::KIND_CONTROLLER,
+           v1::EFFORT_PURCHASE,
+           absl::StrCat("Use a faster ", part, "; more drives would not help")}}});
+  }
   if (subject.situation == nullptr) return;
   const Situation& situation = *subject.situation;
   const v1::Saturation& saturation = situation.saturation();
@@ -31,7 +45,9 @@ void DetectControllerLimit(const Subject& subject, Findings& findings) {
                            " of their throughput. Its budget is ",
                            Time(saturation.controller_budget_seconds()), " a request."),
        absl::StrCat("modelled: it saturates at ", Rounded(saturation.iops()),
-                    " IOPS, and the drives at ", Rounded(saturation.drives_iops()))});
+                    " IOPS, and the drives at ", Rounded(saturation.drives_iops())),
+       {},
+       {{"saturation_iops", saturation.iops()}, {"drives_iops", saturation.drives_iops()}}});
 }
 
 // Each gets the budget at which it keeps up with the drives.

@@ -3,22 +3,64 @@
 #include "absl/strings/str_cat.h"
 #include "advisor/advice/members.h"
 #include "advisor/advice/rule.h"
+#include "snapshot/device_names.h"
+#include "snapshot/members.h"
 
 namespace stripewise::advice {
 namespace {
 
 using Change = v1::Recommendation;
 
+std::string RepairSummary(size_t failed) {
+  return absl::StrCat("Replace the failed ", failed == 1 ? "drive" : "drives",
+                      ", and let the array rebuild");
+}
+
+Commands Repairing(const topology::Target& target) {
+  std::vector<std::string> failed = FailedMembers(target.array);
+  std::erase_if(failed, snapshot::IsMissingMemberName);
+  Commands commands{.risk =
+                        "The rebuild reads every other drive in full, and overwrites the new one. "
+                        "Check the backups first, and the serial number before you pull a drive."};
+  if (target.stack == topology::Stack::kMd) {
+    const std::string mdadm = "mdadm " + DevicePath(target.array.name());
+    if (!failed.empty()) commands.run.push_back(mdadm + " --remove failed");
+    commands.run.push_back(mdadm + " --add /dev/NEW_DRIVE");
+  }
+  if (target.stack == topology::Stack::kZfs) {
+    if (failed.empty()) failed.emplace_back();
+    for (const std::string& name : failed)
+      commands.run.push_back(
+          absl::StrCat("zpool replace ", Pool(target), " ", Word(name, "OLD_DRIVE"), " NEW_DRIVE"));
+  }
+  if (target.stack == topology::Stack::kRaidCard) {
+    for (const std::string& name : failed) {
+      commands.run.push_back(Storcli(name) + " start locate");
+      commands.undo.push_back(Storcli(name) + " stop locate");
+    }
+    commands.run.push_back(StorcliOfCard(target) + "/eall/sall show rebuild");
+  }
+  return commands;
+}
+
 void DetectDegraded(const Subject& subject, Findings& findings) {
-  const v1::Array& array = subject.estimate.scenario.array();
-  if (array.failed_drive_count() > 0) {
+  const v1::Array& array = subject.target.array;
+  if (const std::uint32_t out = snapshot::DrivesOut(array); out > 0) {
     const bool rebuilding = array.maintenance() == v1::MAINTENANCE_REBUILD;
-    findings.Add(
-        {v1::SEVERITY_CRITICAL, v1::CONFIDENCE_HIGH,
-         absl::StrCat("The array is degraded: ", array.failed_drive_count(), " of ",
-                      array.drive_count(), " drives out of service. ",
-                      rebuilding ? "It is rebuilding." : "Repair it before anything else."),
-         kReported, FailedMembers(array)});
+    Claim claim{
+        v1::SEVERITY_CRITICAL,
+        v1::CONFIDENCE_HIGH,
+        absl::StrCat("The array is degraded: ", out,
+                     array.drive_count() >= out ? absl::StrCat(" of ", array.drive_count()) : "",
+                     " drives out of service. ",
+                     rebuilding ? "It is rebuilding." : "Repair it before anything else."),
+        kReported,
+        FailedMembers(array),
+        {{"failed_drive_count", out}}};
+    if (!rebuilding)
+      claim.remedies = {{Change::KIND_REPAIR, v1::EFFORT_PURCHASE, RepairSummary(out),
+                         Repairing(subject.target)}};
+    findings.Add(claim);
   }
   if (array.controller().failed_over()) {
     findings.Add({v1::SEVERITY_CRITICAL, v1::CONFIDENCE_HIGH,
@@ -31,11 +73,7 @@ void ProposeForDegraded(const Situation& situation, Remedies& remedies) {
   if (!situation.limit_known) return;
   const array::ArrayModel& today = situation.array();
   if (today.state.failed.empty() || today.state.maintenance == array::Maintenance::kRebuild) return;
-  const size_t failed = today.state.failed.size();
-  remedies
-      .Add(Change::KIND_REPAIR, v1::EFFORT_PURCHASE,
-           absl::StrCat("Replace the failed ", failed == 1 ? "drive" : "drives",
-                        ", and let the array rebuild"))
+  remedies.Add(Change::KIND_REPAIR, v1::EFFORT_PURCHASE, RepairSummary(today.state.failed.size()))
       .scenario = remedies.lasting();
 }
 
@@ -43,6 +81,7 @@ void ProposeForDegraded(const Situation& situation, Remedies& remedies) {
 
 extern const Rule kDegraded = {.name = "degraded",
                                .kind = v1::Finding::KIND_DEGRADED,
+                               .verdict = "degraded",
                                .detect = DetectDegraded,
                                .propose = ProposeForDegraded};
 

@@ -18,8 +18,6 @@ std::string Date(double unix_seconds) {
 }
 
 void DetectGrowth(const Subject& subject, Findings& findings) {
-  if (subject.situation == nullptr || !subject.situation->has_load()) return;
-  const Situation& situation = *subject.situation;
   if (!subject.advice.has_growth()) return;
   const v1::Growth& growth = subject.advice.growth();
   constexpr double kMonth = 30;
@@ -32,17 +30,20 @@ void DetectGrowth(const Subject& subject, Findings& findings) {
   Claim claim{v1::SEVERITY_INFO, v1::CONFIDENCE_MEDIUM, "The load shows no clear growth.",
               absl::StrCat("a straight line through the daily means: ", monthly(range.lower()),
                            " to ", monthly(range.upper()), " IOPS a month")};
+  claim.figures = {{"iops_per_day", growth.iops_per_day()}};
   if (range.lower() > 0)
     claim.summary = absl::StrCat("The load grows by about ",
                                  Rounded(kMonth * growth.iops_per_day()), " IOPS a month.");
   if (growth.has_exhausted_unix_seconds()) {
     const v1::Interval& dates = growth.exhausted_range_unix_seconds();
     absl::StrAppend(&claim.summary, " Its peak reaches the ",
-                    situation.latency_target ? "latency target" : "knee", " around ",
-                    Date(growth.exhausted_unix_seconds()), " (", Date(dates.lower()), " to ",
-                    Date(dates.upper()), ").");
+                    subject.situation == nullptr
+                        ? "limit"
+                        : (subject.latency_target ? "latency target" : "knee"),
+                    " around ", Date(growth.exhausted_unix_seconds()), " (", Date(dates.lower()),
+                    " to ", Date(dates.upper()), ").");
     if (growth.exhausted_unix_seconds() <
-        situation.estimate.history.back().end_unix_seconds.value_or(0) + kSoon)
+        subject.estimate.history.back().end_unix_seconds.value_or(0) + kSoon)
       claim.severity = v1::SEVERITY_WARNING;
   }
   findings.Add(claim);

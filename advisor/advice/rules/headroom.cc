@@ -1,5 +1,6 @@
 // How far the load is from the knee and from saturation, and the hardware that would move them.
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -23,14 +24,53 @@ using wording::Rounded;
 constexpr double kGenericDriveFactor = 2.5;
 
 void DetectHeadroom(const Subject& subject, Findings& findings) {
+  const double iops = subject.advice.load().iops();
+  const double limit = subject.advice.saturation().iops();
+  if (subject.estimate.measured_limit) {
+    // The rule that names the limit has the warning.
+    return findings.Add(
+        {findings.Warns() ? v1::SEVERITY_INFO : subject.pressure(),
+         v1::CONFIDENCE_MEDIUM,
+         absl::StrCat("The load uses ", Percent(std::min(iops / limit, 1.0)),
+                      " of what the array can deliver."),
+         absl::StrCat("measured ", Rounded(iops), " IOPS, against a limit of ", Rounded(limit)),
+         {},
+         {{"iops", iops}, {"saturation_iops", limit}}});
+  }
   if (subject.situation == nullptr || !subject.situation->has_load()) return;
-  const Situation& situation = *subject.situation;
-  if (situation.limit_known)
-    return findings.Add(Standing(situation, "The load ", situation.iops()));
-  findings.Add({v1::SEVERITY_INFO, v1::CONFIDENCE_HIGH,
-                "The minimum is the rate that it reached while busy; it may deliver far more.",
-                absl::StrCat("measured: ", Rounded(subject.advice.saturation().iops()),
-                             " IOPS while busy")});
+  if (subject.situation->limit_known) {
+    Claim claim = Standing(*subject.situation, "The load ", iops);
+    const evidence::Reading* busiest = subject.readings.Busiest();
+    if (claim.severity == v1::SEVERITY_INFO && busiest != nullptr && busiest->serial &&
+        busiest->mean.busy_fraction() >= evidence::kFullyBusy) {
+      claim.summary =
+          "Only a deeper queue would get more from the drives, and each request would wait longer.";
+      claim.confidence = v1::CONFIDENCE_LOW;
+    }
+    return findings.Add(claim);
+  }
+  findings.Add({v1::SEVERITY_INFO,
+                v1::CONFIDENCE_HIGH,
+                "The minimum is the highest rate that it sustained; it may deliver far more.",
+                absl::StrCat("measured: ", Rounded(limit), " IOPS"),
+                {},
+                {{"iops", limit}}});
+}
+
+Commands Growing(const topology::Target& target, int added, int drives) {
+  const v1::RaidLevel level = target.array.level();
+  if (target.stack != topology::Stack::kMd ||
+      (level != v1::RAID_LEVEL_RAID5 && level != v1::RAID_LEVEL_RAID6 &&
+       level != v1::RAID_LEVEL_RAID1 && level != v1::RAID_LEVEL_RAID10))
+    return {.risk = "The data must be spread over the new drives before they help."};
+  const std::string array = DevicePath(target.array.name());
+  std::string add = absl::StrCat("mdadm ", array, " --add-spare");
+  for (int i = 1; i <= added; ++i)
+    absl::StrAppend(&add, " /dev/NEW_DRIVE", added > 1 ? absl::StrCat("_", i) : "");
+  return {.run = {add, absl::StrCat("mdadm --grow ", array, " --raid-devices=", drives)},
+          .risk =
+              "Every drive is rewritten, which slows the load for hours or days and is hard to "
+              "undo. Back up first."};
 }
 
 void AddDriveCounts(const Situation& situation, Remedies& remedies) {
@@ -44,13 +84,13 @@ void AddDriveCounts(const Situation& situation, Remedies& remedies) {
     const int added = step * static_cast<int>(std::ceil(share * layout.drives / step));
     if (std::exchange(last, added) == added) continue;
     const bool lone = layout.level == Level::kSingle;
-    v1::Array& grown =
-        *remedies
-             .Add(Change::KIND_ADD_DRIVES, v1::EFFORT_PURCHASE,
-                  lone ? "Mirror it with a second drive"
-                       : absl::StrCat("Add ", added, added == 1 ? " drive" : " drives", ", making ",
-                                      layout.drives + added))
-             .scenario.mutable_array();
+    Candidate& candidate =
+        remedies.Add(Change::KIND_ADD_DRIVES, v1::EFFORT_PURCHASE,
+                     lone ? "Mirror it with a second drive"
+                          : absl::StrCat("Add ", added, added == 1 ? " drive" : " drives",
+                                         ", making ", layout.drives + added));
+    candidate.commands = Growing(situation.target, added, layout.drives + added);
+    v1::Array& grown = *candidate.scenario.mutable_array();
     grown.set_drive_count(layout.drives + added);
     if (lone) grown.set_level(v1::RAID_LEVEL_RAID1);
     if (grouped) grown.set_group_count(layout.groups + added / step);
@@ -95,18 +135,15 @@ void AddReadCache(const Situation& situation, Remedies& remedies) {
 
 void AddWriteCache(const Situation& situation, Remedies& remedies) {
   const array::ArrayModel& today = situation.array();
-  constexpr double kTypicalAcknowledgement = 100e-6;
   constexpr double kFewestWrites = 0.05;
-  if (today.cache.write_back || !today.drive.mechanics ||
-      situation.workload().read_fraction > 1 - kFewestWrites)
+  // A RAID card has one already.
+  if (situation.target.stack == topology::Stack::kRaidCard || today.cache.write_back ||
+      !today.drive.mechanics || situation.workload().read_fraction > 1 - kFewestWrites)
     return;
-  v1::Array& changed = *remedies
-                            .Add(Change::KIND_WRITE_CACHE, v1::EFFORT_PURCHASE,
-                                 "Add a write-back cache that a battery or flash protects")
-                            .scenario.mutable_array();
-  changed.mutable_cache()->set_write_back(true);
-  if (today.controller.service.write == 0)
-    changed.mutable_controller()->set_write_service_seconds(kTypicalAcknowledgement);
+  TurnWriteBackOn(*remedies
+                       .Add(Change::KIND_WRITE_CACHE, v1::EFFORT_PURCHASE,
+                            "Add a write-back cache that a battery or flash protects")
+                       .scenario.mutable_array());
 }
 
 void ProposeForHeadroom(const Situation& situation, Remedies& remedies) {

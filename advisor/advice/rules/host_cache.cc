@@ -14,11 +14,14 @@ void DetectHostCache(const Subject& subject, Findings& findings) {
   for (const v1::HostCache* cache : subject.target.caches) {
     const double hits = cache->read_hit_ratio();
     if (hits == 0) continue;
-    findings.Add({v1::SEVERITY_INFO, v1::CONFIDENCE_HIGH,
+    findings.Add({v1::SEVERITY_INFO,
+                  v1::CONFIDENCE_HIGH,
                   absl::StrCat(cache->name(), " serves ", Percent(hits),
                                " of the reads before they get here. The figures are for the rest, "
                                "which rise sharply while it is cold."),
-                  absl::StrCat("measured over ", Rounded(cache->read_count()), " reads")});
+                  absl::StrCat("measured over ", Rounded(cache->read_count()), " reads"),
+                  {},
+                  {{"read_hit_ratio", hits}}});
   }
 }
 

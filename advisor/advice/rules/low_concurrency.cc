@@ -28,8 +28,9 @@ void DetectLowConcurrency(const Subject& subject, Findings& findings) {
            ? absl::StrCat("measured concurrency; the load uses ",
                           Percent(situation.iops() / situation.saturation().iops()),
                           " of the modelled capacity")
-           : absl::StrCat("measured concurrency, on ", situation.array().layout.drives,
-                          " drives")});
+           : absl::StrCat("measured concurrency, on ", situation.array().layout.drives, " drives"),
+       {},
+       {{"outstanding", outstanding}}});
 }
 
 void ProposeForLowConcurrency(const Situation& situation, Remedies& remedies) {
@@ -53,6 +54,7 @@ void ProposeForLowConcurrency(const Situation& situation, Remedies& remedies) {
 
 extern const Rule kLowConcurrency = {.name = "low-concurrency",
                                      .kind = v1::Finding::KIND_LOW_CONCURRENCY,
+                                     .verdict = "too little concurrency",
                                      .detect = DetectLowConcurrency,
                                      .propose = ProposeForLowConcurrency};
 

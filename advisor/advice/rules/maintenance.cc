@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "absl/strings/str_cat.h"
 #include "advisor/advice/rule.h"
 #include "base/wording.h"
+#include "snapshot/members.h"
 
 namespace stripewise::advice {
 namespace {
@@ -13,41 +15,95 @@ namespace {
 using Change = v1::Recommendation;
 using wording::Rounded;
 
+// Slower than this, an array stays exposed for too long.
+constexpr double kSlowestSync = 5e6;
+
+std::string RiskOfSlowing(const v1::Array& array) {
+  return array.maintenance() == v1::MAINTENANCE_REBUILD
+             ? "The array stays short of a drive for longer."
+             : "It ends later.";
+}
+
+std::optional<Remedy> Slowing(const topology::Target& target, const char* name) {
+  const v1::Array& array = target.array;
+  Remedy remedy{Change::KIND_MAINTENANCE_RATE, v1::EFFORT_SETTING,
+                absl::StrCat("Slow the ", name, " down while the load matters")};
+  if (target.stack == topology::Stack::kMd) {
+    const double rate = 1e6 * std::round(array.maintenance_bytes_per_second() / 2e6);
+    if (array.has_maintenance_bytes_per_second() && rate < kSlowestSync) return std::nullopt;
+    remedy.commands = LimitingSync(target, std::max(rate, kSlowestSync));
+  } else if (target.stack == topology::Stack::kRaidCard) {
+    const char* const setting =
+        array.maintenance() == v1::MAINTENANCE_REBUILD
+            ? "rebuildrate"
+            : (array.maintenance() == v1::MAINTENANCE_SCRUB ? "ccrate" : "reconrate");
+    const std::string card = StorcliOfCard(target);
+    remedy.commands = {
+        {absl::StrCat(card, " show ", setting), absl::StrCat(card, " set ", setting, "=10")},
+        {absl::StrCat(card, " set ", setting, "=OLD_RATE")}};
+  } else if (target.stack == topology::Stack::kZfs &&
+             array.maintenance() == v1::MAINTENANCE_SCRUB) {
+    remedy.summary = "Pause the scrub while the load matters";
+    remedy.commands = {{"zpool scrub -p " + Pool(target)}, {"zpool scrub " + Pool(target)}};
+  } else {
+    return std::nullopt;
+  }
+  remedy.commands.risk = RiskOfSlowing(array);
+  return remedy;
+}
+
 void DetectMaintenance(const Subject& subject, Findings& findings) {
-  const v1::Array& array = subject.estimate.scenario.array();
+  const v1::Array& array = subject.target.array;
+  if (!snapshot::IsMaintained(array)) return;
   const v1::Maintenance work = array.maintenance();
-  if (work == v1::MAINTENANCE_UNSPECIFIED || work == v1::MAINTENANCE_QUEUED) return;
   const char* const name = work == v1::MAINTENANCE_REBUILD
                                ? "rebuild"
                                : (work == v1::MAINTENANCE_SCRUB ? "scrub" : "reshape");
-  findings.Add({std::max(subject.pressure(), v1::SEVERITY_WARNING), v1::CONFIDENCE_HIGH,
-                absl::StrCat("A ", name,
-                             " is running and takes the drives' time. Measure again when it ends."),
-                array.has_maintenance_bytes_per_second()
-                    ? absl::StrCat("reported at ",
-                                   Rounded(array.maintenance_bytes_per_second() / 1e6), " MB/s")
-                    : "reported without its rate"});
+  Claim claim{std::max(subject.pressure(), v1::SEVERITY_WARNING), v1::CONFIDENCE_HIGH,
+              absl::StrCat("A ", name,
+                           " is running and takes the drives' time. Measure again when it ends."),
+              "reported without its rate"};
+  if (array.has_maintenance_bytes_per_second()) {
+    claim.evidence =
+        absl::StrCat("reported at ", Rounded(array.maintenance_bytes_per_second() / 1e6), " MB/s");
+    claim.figures = {{"bytes_per_second", array.maintenance_bytes_per_second()}};
+  }
+  const v1::OperatingPoint& load = subject.advice.load();
+  if (load.busy_fraction() >= evidence::kFullyBusy && load.has_latency_seconds()) {
+    claim.summary =
+        absl::StrCat("A ", name, " is running and starves the load: drives are up to ",
+                     wording::Percent(load.busy_fraction()), " busy, and requests take ",
+                     wording::Time(load.latency_seconds()), ".");
+    claim.figures.insert(claim.figures.end(), {{"busy_fraction", load.busy_fraction()},
+                                               {"latency_seconds", load.latency_seconds()}});
+  }
+  // An array that is known to be idle loses nothing to it.
+  const bool idle = !subject.readings.own.empty() && !subject.advice.has_load();
+  if (const std::optional<Remedy> remedy = Slowing(subject.target, name); remedy && !idle)
+    claim.remedies = {*remedy};
+  findings.Add(claim);
 }
 
 void ProposeForMaintenance(const Situation& situation, Remedies& remedies) {
   if (!situation.limit_known) return;
   const array::ArrayModel& today = situation.array();
   if (today.state.maintenance == array::Maintenance::kNone) return;
-  // Slower than this, an array stays exposed for too long.
-  constexpr double kSlowest = 5e6;
+  // Only md takes a rate in bytes.
+  const topology::Stack stack = situation.target.stack;
+  if (stack != topology::Stack::kMd && stack != topology::Stack::kUnknown) return;
   const double now = situation.prediction.maintenance_bytes_per_second();
   for (const double share : {0.5, 0.25}) {
     const double rate = 1e6 * std::round(share * now / 1e6);
-    if (rate < kSlowest) continue;
-    remedies
-        .Add(Change::KIND_MAINTENANCE_RATE, v1::EFFORT_SETTING,
-             absl::StrCat(
-                 "Limit the ",
-                 today.state.maintenance == array::Maintenance::kRebuild ? "rebuild" : "scrub",
-                 " to ", rate / 1e6, " MB/s, so that it takes ", Rounded(now / rate),
-                 " times as long"))
-        .scenario.mutable_array()
-        ->set_maintenance_bytes_per_second(rate);
+    if (rate < kSlowestSync) continue;
+    Candidate& candidate = remedies.Add(
+        Change::KIND_MAINTENANCE_RATE, v1::EFFORT_SETTING,
+        absl::StrCat("Limit the ",
+                     today.state.maintenance == array::Maintenance::kRebuild ? "rebuild" : "scrub",
+                     " to ", rate / 1e6, " MB/s, so that it takes ", Rounded(now / rate),
+                     " times as long"));
+    candidate.scenario.mutable_array()->set_maintenance_bytes_per_second(rate);
+    if (stack == topology::Stack::kMd) candidate.commands = LimitingSync(situation.target, rate);
+    candidate.commands.risk = RiskOfSlowing(situation.target.array);
   }
 }
 
@@ -55,6 +111,7 @@ void ProposeForMaintenance(const Situation& situation, Remedies& remedies) {
 
 extern const Rule kMaintenance = {.name = "maintenance",
                                   .kind = v1::Finding::KIND_MAINTENANCE,
+                                  .verdict = "background work is running",
                                   .detect = DetectMaintenance,
                                   .propose = ProposeForMaintenance};
 

@@ -12,14 +12,16 @@ using Change = v1::Recommendation;
 using wording::List;
 
 void DetectOverloadedMember(const Subject& subject, Findings& findings) {
-  AddMemberFinding(
-      subject, OverloadedMembers(subject.estimate),
-      {.ratio = [](const calibration::MemberFit& member) { return member.excess_load; },
-       .verb = "get",
-       .what = " more I/Os",
-       .basis = "measured against the median drive",
-       .cure = Change::KIND_REBALANCE},
-      findings);
+  const Members overloaded = OverloadedMembers(subject.estimate);
+  if (overloaded.empty()) return;
+  findings.Add(
+      MemberClaim(subject, overloaded,
+                  {.ratio = [](const calibration::MemberFit& member) { return member.excess_load; },
+                   .verb = "get",
+                   .what = " more I/Os",
+                   .basis = "measured against the median drive",
+                   .figure = "load_ratio",
+                   .cure = Change::KIND_REBALANCE}));
 }
 
 void ProposeForOverloadedMember(const Situation& situation, Remedies& remedies) {
@@ -38,6 +40,7 @@ void ProposeForOverloadedMember(const Situation& situation, Remedies& remedies) 
 
 extern const Rule kOverloadedMember = {.name = "overloaded-member",
                                        .kind = v1::Finding::KIND_OVERLOADED_MEMBERS,
+                                       .verdict = "uneven load on the drives",
                                        .detect = DetectOverloadedMember,
                                        .propose = ProposeForOverloadedMember};
 

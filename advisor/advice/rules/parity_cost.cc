@@ -16,6 +16,17 @@ using Change = v1::Recommendation;
 using wording::Percent;
 using wording::Rounded;
 
+// A small write first reads the old data or parity. A cache that gathers whole stripes spares that.
+bool DrivesReadForWrites(const Subject& subject, const array::Workload& workload) {
+  double reads = 0;
+  for (const evidence::Reading& drive : subject.readings.drives)
+    reads += drive.mean.reads_per_second();
+  reads *= subject.estimate.scenario.array().drive_count() /
+           static_cast<double>(subject.readings.drives.size());
+  return reads >= subject.advice.load().iops() *
+                      (workload.read_fraction + 0.5 * (1 - workload.read_fraction));
+}
+
 void DetectParityCost(const Subject& subject, Findings& findings) {
   if (subject.situation == nullptr || !subject.situation->has_load()) return;
   const Situation& situation = *subject.situation;
@@ -38,14 +49,21 @@ void DetectParityCost(const Subject& subject, Findings& findings) {
   const double all =
       writes * profile.write.drive_ios() + workload.read_fraction * profile.read.drive_ios();
   if (extra < kMostOfTheWork * all) return;
+  const bool counted = !subject.readings.drives.empty() && !subject.estimate.benchmarked &&
+                       !array::IsRaidz(model.layout.level);
+  if (counted && !DrivesReadForWrites(subject, workload)) return;
   findings.Add(
       {situation.saturation().bottleneck() == v1::COMPONENT_DRIVES ? situation.Pressure()
                                                                    : v1::SEVERITY_INFO,
-       v1::CONFIDENCE_HIGH,
+       counted ? v1::CONFIDENCE_HIGH : v1::CONFIDENCE_MEDIUM,
        absl::StrCat("Small writes are costly on ", array::LayoutName(model.layout),
                     ": keeping parity takes ", Percent(extra / all), " of the drives' I/Os."),
        absl::StrCat(Percent(writes), " of the requests are writes, and the layout makes ",
-                    Rounded(profile.write.drive_ios()), " drive I/Os of each")});
+                    Rounded(profile.write.drive_ios()), " drive I/Os of each"),
+       {},
+       {{"parity_fraction", extra / all},
+        {"write_fraction", writes},
+        {"drive_ios_per_write", profile.write.drive_ios()}}});
 }
 
 void AddLayout(const Situation& situation, v1::RaidLevel level, int groups, Remedies& remedies) {
@@ -61,16 +79,19 @@ void AddLayout(const Situation& situation, v1::RaidLevel level, int groups, Reme
   if (!layout.ok() || (!remedies.allows_less_fault_tolerance() &&
                        array::FailuresTolerated(*layout) < array::FailuresTolerated(today.layout)))
     return;
-  *remedies
-       .Add(Change::KIND_LEVEL, v1::EFFORT_MIGRATION,
-            absl::StrCat("Change to ", array::LayoutName(*layout),
-                         groups > 1 ? absl::StrCat(" in ", groups, " groups") : "",
-                         " on the same drives"))
-       .scenario.mutable_array() = changed;
+  Candidate& candidate =
+      remedies.Add(Change::KIND_LEVEL, v1::EFFORT_MIGRATION,
+                   absl::StrCat("Change to ", array::LayoutName(*layout),
+                                groups > 1 ? absl::StrCat(" in ", groups, " groups") : "",
+                                " on the same drives"));
+  *candidate.scenario.mutable_array() = changed;
+  candidate.commands.risk = "The array must be made anew, and its data restored.";
 }
 
 void ProposeForParityCost(const Situation& situation, Remedies& remedies) {
-  if (!situation.limit_known || !situation.estimate.level_known) return;
+  if (!situation.limit_known || !situation.estimate.level_known ||
+      !situation.estimate.layout_explains_work)
+    return;
   const array::ArrayModel& today = situation.array();
   const auto levels = array::IsRaidz(today.layout.level)
                           ? std::array{v1::RAID_LEVEL_RAIDZ2, v1::RAID_LEVEL_RAIDZ1,
@@ -92,6 +113,7 @@ void ProposeForParityCost(const Situation& situation, Remedies& remedies) {
 
 extern const Rule kParityCost = {.name = "parity-cost",
                                  .kind = v1::Finding::KIND_PARITY_COST,
+                                 .verdict = "parity takes most of the work",
                                  .detect = DetectParityCost,
                                  .propose = ProposeForParityCost};
 

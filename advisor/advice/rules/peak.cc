@@ -9,7 +9,7 @@ namespace stripewise::advice {
 namespace {
 
 void DetectPeak(const Subject& subject, Findings& findings) {
-  if (!subject.advice.has_peak_headroom()) return;
+  if (subject.situation == nullptr || !subject.advice.has_peak_headroom()) return;
   Claim claim = Standing(*subject.situation, "The busiest interval ", subject.estimate.peak_iops);
   claim.severity = std::min(claim.severity, v1::SEVERITY_WARNING);
   findings.Add(claim);

@@ -1,5 +1,6 @@
 // Whether the load survives a failed drive, a rebuild and a controller failover.
 
+#include <algorithm>
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
@@ -62,20 +63,23 @@ void DetectResilience(const Subject& subject, Findings& findings) {
   std::vector<std::string> survived;
   std::vector<std::string> fatal;
   std::vector<std::string> details;
-  bool certain = true;
+  bool certain = situation.estimate.misfits.empty() && !situation.estimate.lowest_iops;
+  double lowest_limit = HUGE_VAL;
   for (const Failure& failure : FailuresOf(situation)) {
     const array::Analysis after =
         array::Analyze(failure.array, {&load, 1}, array::Percentiles::kSkip);
     const array::Flow& flow = after.performance.all;
-    const bool too_slow = situation.latency_target && flow.latency > *situation.latency_target;
+    const double latency = situation.WorseLatency(flow.latency);
+    lowest_limit = std::min(lowest_limit, after.limits.iops());
+    const bool too_slow = situation.latency_target && latency > *situation.latency_target;
     (after.performance.overloaded || too_slow ? fatal : survived).emplace_back(failure.name);
     certain &= load.closed() || std::abs(std::log(load.iops / after.limits.iops())) >
                                     std::log(situation.estimate.uncertainty_factor);
     std::string outcome =
         after.performance.overloaded
             ? absl::StrCat("saturation at ", Rounded(after.limits.iops()), " IOPS")
-        : load.closed() ? absl::StrCat(Rounded(flow.iops), " IOPS")
-                        : Time(flow.latency);
+        : load.closed() ? absl::StrCat(Rounded(std::min(flow.iops, situation.iops())), " IOPS")
+                        : Time(latency);
     absl::StrAppend(&outcome, " with ", failure.name);
     const double asked = failure.array.state.maintenance_rate;
     const double rate = after.performance.overloaded ? asked : after.performance.maintenance_rate;
@@ -92,7 +96,9 @@ void DetectResilience(const Subject& subject, Findings& findings) {
            : absl::StrCat("The ", load.closed() ? "" : "peak ", "load would not ",
                           situation.latency_target ? "meet the latency target with " : "survive ",
                           wording::List(fatal, "or"), "."),
-       absl::StrCat("modelled: ", wording::List(details))});
+       absl::StrCat("modelled: ", wording::List(details)),
+       {},
+       {{"iops", situation.estimate.peak_iops}, {"saturation_iops", lowest_limit}}});
 }
 
 }  // namespace

@@ -6,22 +6,38 @@ namespace stripewise::advice {
 
 #define STRIPEWISE_RULES(RULE) \
   RULE(kDegraded)              \
+  RULE(kHung)                  \
   RULE(kReplacedMember)        \
   RULE(kFailingDrive)          \
+  RULE(kWriteCacheDisabled)    \
+  RULE(kRateCap)               \
+  RULE(kUnmergedIo)            \
   RULE(kMaintenance)           \
+  RULE(kSmrDrive)              \
+  RULE(kMixedDrives)           \
   RULE(kSlowMember)            \
+  RULE(kWornFlash)             \
+  RULE(kDiscardBound)          \
+  RULE(kFlushBound)            \
   RULE(kOverloadedMember)      \
+  RULE(kMisaligned)            \
+  RULE(kIncident)              \
   RULE(kStalled)               \
+  RULE(kStandingQueue)         \
   RULE(kLowConcurrency)        \
   RULE(kControllerLimit)       \
   RULE(kWriteCacheFull)        \
   RULE(kStripeFit)             \
   RULE(kParityCost)            \
   RULE(kHeadroom)              \
+  RULE(kBusy)                  \
+  RULE(kHighLatency)           \
   RULE(kPeak)                  \
   RULE(kLatencyTarget)         \
   RULE(kGrowth)                \
   RULE(kResilience)            \
+  RULE(kLinkErrors)            \
+  RULE(kMisfit)                \
   RULE(kHostCache)
 
 #define DECLARE(rule) extern const Rule rule;

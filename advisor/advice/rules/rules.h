@@ -9,7 +9,8 @@
 
 namespace stripewise::advice {
 
-// A cause comes before its symptom, as findings of one severity do in the advice.
+// In the order in which they run. A cause comes before its symptom, as findings of one severity do
+// in the advice.
 std::span<const Rule* const> Rules();
 
 }  // namespace stripewise::advice

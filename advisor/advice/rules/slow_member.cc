@@ -11,24 +11,42 @@ namespace {
 using Change = v1::Recommendation;
 using wording::List;
 
+std::string ReplaceThem(const Members& slow) {
+  return absl::StrCat("Replace ", List(NamesOf(slow)),
+                      slow.size() == 1 ? " with a drive" : " with drives",
+                      " as fast as the others");
+}
+
 void DetectSlowMember(const Subject& subject, Findings& findings) {
-  AddMemberFinding(
-      subject, SlowMembers(subject.estimate),
-      {.ratio = [](const calibration::MemberFit& member) { return 1 / member.load.speed(); },
-       .verb = "take",
-       .what = " longer over an I/O",
-       .basis = "measured against the median drive, at equal queues",
-       .cure = Change::KIND_REPLACE_MEMBERS},
-      findings);
+  constexpr Difference kSlower = {
+      .ratio = [](const calibration::MemberFit& member) { return 1 / member.load.speed(); },
+      .verb = "take",
+      .what = " longer over an I/O",
+      .basis = "measured against the median drive, at equal queues",
+      .figure = "service_time_ratio",
+      .cure = Change::KIND_REPLACE_MEMBERS};
+  if (const Members slow = SlowMembers(subject.estimate); !slow.empty()) {
+    Claim claim = MemberClaim(subject, slow, kSlower);
+    claim.remedies = {{Change::KIND_REPLACE_MEMBERS, v1::EFFORT_PURCHASE, ReplaceThem(slow),
+                       Replacing(subject.target, claim.devices)}};
+    findings.Add(claim);
+  }
+  if (const Members maybe = SlowMembers(subject.estimate, evidence::Slowness::kPossible);
+      !maybe.empty()) {
+    Claim claim = MemberClaim(subject, maybe, kSlower);
+    claim.severity = v1::SEVERITY_INFO;
+    claim.confidence = v1::CONFIDENCE_LOW;
+    absl::StrAppend(&claim.summary,
+                    " One report cannot tell that from chance, so capture a longer log.");
+    findings.Add(claim);
+  }
 }
 
 void ProposeForSlowMember(const Situation& situation, Remedies& remedies) {
   const Members slow = SlowMembers(situation.estimate);
   if (slow.empty()) return;
-  Candidate& candidate = remedies.Add(
-      Change::KIND_REPLACE_MEMBERS, v1::EFFORT_PURCHASE,
-      absl::StrCat("Replace ", List(NamesOf(slow)),
-                   slow.size() == 1 ? " with a drive" : " with drives", " as fast as the others"));
+  Candidate& candidate =
+      remedies.Add(Change::KIND_REPLACE_MEMBERS, v1::EFFORT_PURCHASE, ReplaceThem(slow));
   candidate.input_factor = kMemberFactor;
   for (const calibration::MemberFit* member : slow)
     SpeedUp(*member, 1 / member->load.speed(), candidate);
@@ -38,6 +56,7 @@ void ProposeForSlowMember(const Situation& situation, Remedies& remedies) {
 
 extern const Rule kSlowMember = {.name = "slow-member",
                                  .kind = v1::Finding::KIND_SLOW_MEMBERS,
+                                 .verdict = "slow member",
                                  .detect = DetectSlowMember,
                                  .propose = ProposeForSlowMember};
 

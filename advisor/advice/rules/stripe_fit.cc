@@ -42,11 +42,30 @@ void DetectStripeFit(const Subject& subject, Findings& findings) {
                              Percent(better->gain() / (1 + better->gain())), " of the throughput."),
                 absl::StrCat("modelled at the mean size: ", ios(situation.array()),
                              " drive I/Os a request, and ", ios(changed), " with a unit of ",
-                             Size(static_cast<double>(changed.layout.stripe_unit)))});
+                             Size(static_cast<double>(changed.layout.stripe_unit))),
+                {},
+                {{"request_bytes", workload.request_bytes},
+                 {"stripe_unit_bytes", situation.array().layout.stripe_unit}}});
+}
+
+Commands Rechunking(const topology::Target& target, std::uint32_t unit) {
+  const v1::Array& array = target.array;
+  if (target.stack != topology::Stack::kMd ||
+      (array.level() != v1::RAID_LEVEL_RAID5 && array.level() != v1::RAID_LEVEL_RAID6))
+    return {.risk = "The array must be made anew, and its data restored."};
+  const auto grow = [&](std::uint32_t bytes) {
+    return absl::StrCat("mdadm --grow ", DevicePath(array.name()), " --chunk=", bytes >> 10,
+                        "K --backup-file=FILE_ON_ANOTHER_DRIVE");
+  };
+  return {{grow(unit)},
+          {grow(array.stripe_unit_bytes())},
+          "Every drive is rewritten, which slows the load for hours or days. Back up first."};
 }
 
 void ProposeForStripeFit(const Situation& situation, Remedies& remedies) {
-  if (!situation.limit_known || !situation.estimate.level_known) return;
+  if (!situation.limit_known || !situation.estimate.level_known ||
+      !situation.estimate.layout_explains_work)
+    return;
   const array::ArrayModel& today = situation.array();
   // Without a transfer rate, a larger piece on each drive would seem to cost nothing.
   if (!array::IsStriped(today.layout.level) ||
@@ -72,6 +91,7 @@ void ProposeForStripeFit(const Situation& situation, Remedies& remedies) {
         remedies.Add(Change::KIND_STRIPE_UNIT, v1::EFFORT_MIGRATION,
                      absl::StrCat("Change the stripe unit to ", wording::Size(unit)));
     candidate.scenario.mutable_array()->set_stripe_unit_bytes(unit);
+    candidate.commands = Rechunking(situation.target, unit);
     if (uneven_by_geometry) EvenOut(situation.estimate, candidate);
   }
 }
@@ -80,6 +100,7 @@ void ProposeForStripeFit(const Situation& situation, Remedies& remedies) {
 
 extern const Rule kStripeFit = {.name = "stripe-fit",
                                 .kind = v1::Finding::KIND_STRIPE_FIT,
+                                .verdict = "stripe unit fits badly",
                                 .detect = DetectStripeFit,
                                 .propose = ProposeForStripeFit};
 

@@ -25,20 +25,25 @@ void DetectWriteCacheFull(const Subject& subject, Findings& findings) {
   const bool fills = situation.limit_known && !situation.estimate.write_latency &&
                      situation.prediction.has_cache_fill_seconds();
   if (!writes_wait && !fills) return;
-  findings.Add({std::max(situation.Pressure(), v1::SEVERITY_WARNING),
-                writes_wait ? v1::CONFIDENCE_HIGH : v1::CONFIDENCE_MEDIUM,
-                "The write cache cannot keep up: it is full, so writes wait for the drives. A "
-                "larger one would only fill later.",
-                writes_wait ? absl::StrCat("measured: a write takes ", Time(measured),
-                                           " although the cache is write-back")
-                            : absl::StrCat("modelled: the cache fills in ",
-                                           Time(situation.prediction.cache_fill_seconds()))});
+  findings.Add(
+      {std::max(situation.Pressure(), v1::SEVERITY_WARNING),
+       writes_wait ? v1::CONFIDENCE_HIGH : v1::CONFIDENCE_MEDIUM,
+       "The write cache cannot keep up: it is full, so writes wait for the drives. A "
+       "larger one would only fill later.",
+       writes_wait ? absl::StrCat("measured: a write takes ", Time(measured),
+                                  " although the cache is write-back")
+                   : absl::StrCat("modelled: the cache fills in ",
+                                  Time(situation.prediction.cache_fill_seconds())),
+       {},
+       {writes_wait ? std::pair("write_latency_seconds", measured)
+                    : std::pair("fill_seconds", situation.prediction.cache_fill_seconds())}});
 }
 
 }  // namespace
 
 extern const Rule kWriteCacheFull = {.name = "write-cache-full",
                                      .kind = v1::Finding::KIND_WRITE_CACHE,
+                                     .verdict = "write cache is full",
                                      .detect = DetectWriteCacheFull};
 
 }  // namespace stripewise::advice

@@ -1,17 +1,20 @@
 #include "tests/advisor/advice/simulated_host.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <fstream>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
+#include "advisor/advisor.h"
 #include "advisor/array/layout.h"
 #include "advisor/simulation/array_simulator.h"
+#include "collectors/collect.h"
+#include "gtest/gtest.h"
 
 namespace stripewise::testing {
 namespace {
-
-constexpr std::int64_t kRequestsInAnInterval = 4000;
 
 struct Counters {
   array::ByDirection<double> ios{};
@@ -45,7 +48,8 @@ bool HasFailed(const array::ArrayModel& array, int drive) {
 
 std::string DriveName(int position) { return absl::StrFormat("sd%c", 'a' + position); }
 
-std::string Diskstats(const SimulatedArray& simulated, std::uint64_t seed) {
+std::string Diskstats(const SimulatedArray& simulated, std::uint64_t seed,
+                      const CaptureLength& length) {
   Counters whole;
   std::vector<Counters> drives(simulated.array.layout.drives);
   double now = 1.7e9;
@@ -57,7 +61,8 @@ std::string Diskstats(const SimulatedArray& simulated, std::uint64_t seed) {
       log += drives[i].Row(8, 16 * i, DriveName(i));
   };
   read();
-  for (const double share : {1.0, 0.9, 1.1, 1.0}) {
+  for (int interval = 0; interval < length.intervals; ++interval) {
+    const double share = std::array{1.0, 0.9, 1.1, 1.0}[interval % 4];
     std::vector<array::Workload> workloads = simulated.workloads;
     for (array::Workload& workload : workloads) workload.iops *= share;
     const auto simulate = [&](std::int64_t requests) {
@@ -65,17 +70,58 @@ std::string Diskstats(const SimulatedArray& simulated, std::uint64_t seed) {
                                        {.seed = ++seed, .cycles = requests})
           .value();
     };
-    array::Performance seen = simulate(kRequestsInAnInterval);
+    array::Performance seen = simulate(length.requests);
     // Queues that are still filling look like an overload.
-    if (seen.overloaded) seen = simulate(10 * kRequestsInAnInterval);
+    for (int times = 10; seen.overloaded && times <= 1000; times *= 10)
+      seen = simulate(times * length.requests);
     // The kernel counts in milliseconds, so a fast array's interval is taken as lasting a second.
-    const double duration = std::max(kRequestsInAnInterval / seen.all.iops, 1.0);
+    const double duration = std::max(static_cast<double>(length.requests) / seen.all.iops, 1.0);
     now += duration;
     whole.Add({seen.by_direction, seen.busy}, duration);
     for (size_t i = 0; i < drives.size(); ++i) drives[i].Add(seen.drives[i], duration);
     read();
   }
   return log;
+}
+
+v1::ArrayAdvice AdviseOn(const SimulatedArray& simulated, std::uint64_t seed,
+                         const CaptureLength& length) {
+  const auto save = [](const std::string& name, const std::string& text) {
+    std::ofstream(::testing::TempDir() + name) << text;
+    return ::testing::TempDir() + name;
+  };
+  std::vector<std::string> files = {save("diskstats", Diskstats(simulated, 10 * seed, length))};
+  v1::AdviseRequest request;
+  if (simulated.drives_hidden) {
+    // What the controller's own tool would tell.
+    const array::Layout& layout = simulated.array.layout;
+    v1::Array& stated = *request.mutable_stated();
+    v1::RaidLevel level = v1::RAID_LEVEL_UNSPECIFIED;
+    EXPECT_TRUE(v1::RaidLevel_Parse("RAID_LEVEL_" + array::LayoutName(layout), &level));
+    stated.set_level(level);
+    stated.set_drive_count(layout.drives);
+    stated.set_stripe_unit_bytes(layout.stripe_unit);
+    stated.mutable_drive()->set_kind(v1::DRIVE_KIND_HDD);
+    stated.mutable_cache()->set_write_back(true);
+  } else {
+    files.push_back(save("mdstat", Mdstat(simulated.array)));
+  }
+  *request.mutable_snapshot() = collectors::CollectPaths(files).value();
+  return Advise(request).value().arrays(0);
+}
+
+array::Flow Simulate(const SimulatedArray& simulated) {
+  return simulation::SimulateArray(simulated.array, simulated.workloads,
+                                   {.seed = 99, .cycles = 20'000})
+      .value()
+      .all;
+}
+
+double Saturation(SimulatedArray simulated) {
+  simulated.workloads.resize(1);
+  simulated.workloads[0].iops = 0;
+  simulated.workloads[0].outstanding = 300.0 * simulated.array.layout.drives;
+  return Simulate(simulated).iops;
 }
 
 std::string Mdstat(const array::ArrayModel& array) {

@@ -1,0 +1,111 @@
+#include "advisor/advice/commands.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "snapshot/device_names.h"
+#include "snapshot/members.h"
+
+namespace stripewise::advice {
+std::string Word(std::string_view text, std::string_view placeholder) {
+  const auto printable = [](char each) { return absl::ascii_isprint(each); };
+  if (text.empty() || text[0] == '-' || text.find("..") != std::string_view::npos ||
+      !std::ranges::all_of(text, printable))
+    return std::string(placeholder);
+  const auto plain = [](char each) {
+    return absl::ascii_isalnum(each) ||
+           std::string_view("_-+:,./@%").find(each) != std::string_view::npos;
+  };
+  if (std::ranges::all_of(text, plain)) return std::string(text);
+  return absl::StrCat("'", absl::StrReplaceAll(std::string(text), {{"'", "'\\''"}}), "'");
+}
+
+std::string DevicePath(std::string_view name) {
+  return Word(absl::StrCat(snapshot::IsPersistentName(name) ? "/dev/disk/by-id/" : "/dev/",
+                           std::string(name)),
+              "/dev/DEVICE");
+}
+
+std::string BlockFile(std::string_view name, std::string_view file) {
+  return absl::StrCat("/sys/block/", snapshot::IsKernelName(name) ? Word(name, "DEVICE") : "DEVICE",
+                      "/", std::string(file));
+}
+
+std::string Pool(const topology::Target& target) {
+  const std::string& name = target.array.name();
+  return Word(name.substr(0, name.find('/')), "POOL");
+}
+
+std::string Storcli(std::string_view object) {
+  return "storcli " + Word(absl::StrCat("/", std::string(object)), "/OBJECT");
+}
+
+std::string StorcliOfCard(const topology::Target& target) {
+  return Storcli(target.volume.empty() ? "call" : target.volume.substr(0, target.volume.find('/')));
+}
+
+std::string MemberOn(const topology::Target& target, const std::string& drive) {
+  size_t place = 0;
+  for (const v1::Member& member : target.array.members()) {
+    if (snapshot::IsActive(member) && place < target.drive_names.size() &&
+        target.drive_names[place++] == drive)
+      return member.name();
+  }
+  return drive;
+}
+
+Commands Replacing(const topology::Target& target, const std::vector<std::string>& drives) {
+  using topology::Stack;
+  const bool redundant =
+      target.array.level() != v1::RAID_LEVEL_RAID0 && target.array.level() != v1::RAID_LEVEL_SINGLE;
+  if (target.stack == Stack::kUnknown || (!redundant && target.stack != Stack::kZfs))
+    return {.risk = redundant ? "Replace one drive at a time. Pulling one costs redundancy until "
+                                "the rebuild ends."
+                              : "There is no redundancy, so copy the data off first."};
+  Commands commands{
+      .risk =
+          "The old drive stays in service until the copy ends, so no redundancy is lost. The copy "
+          "slows the load, overwrites the new drive, and can be undone only until it ends."};
+  const std::string array = DevicePath(target.array.name());
+  for (size_t i = 0; i < drives.size(); ++i) {
+    const std::string member = MemberOn(target, drives[i]);
+    const std::string fresh = drives.size() == 1 ? "NEW_DRIVE" : absl::StrCat("NEW_DRIVE_", i + 1);
+    if (target.stack == Stack::kMd) {
+      commands.run.push_back(absl::StrCat("mdadm ", array, " --add-spare /dev/", fresh));
+      commands.run.push_back(
+          absl::StrCat("mdadm ", array, " --replace ", DevicePath(member), " --with /dev/", fresh));
+      commands.undo.push_back(
+          absl::StrCat("mdadm ", array, " --fail /dev/", fresh, " --remove /dev/", fresh));
+    } else if (target.stack == Stack::kZfs) {
+      commands.run.push_back(
+          absl::StrCat("zpool replace ", Pool(target), " ", Word(member, "OLD_DRIVE"), " ", fresh));
+      commands.undo.push_back(absl::StrCat("zpool detach ", Pool(target), " ", fresh));
+    } else {
+      commands.run.push_back(Storcli(member) + " start copyback target=ENCLOSURE:SLOT");
+      commands.undo.push_back(Storcli(member) + " stop copyback");
+    }
+  }
+  return commands;
+}
+
+Commands Examining(const std::vector<std::string>& drives) {
+  constexpr size_t kMostDrives = 4;
+  Commands commands{.run = {"dmesg --ctime --level=err,warn | tail -n 50"}};
+  for (size_t i = 0; i < std::min(drives.size(), kMostDrives); ++i) {
+    commands.run.push_back(snapshot::IsControllerName(drives[i])
+                               ? Storcli(drives[i]) + " show all"
+                               : "smartctl --xall " + DevicePath(drives[i]));
+  }
+  return commands;
+}
+
+Commands LimitingSync(const topology::Target& target, double bytes_per_second) {
+  const std::string file = BlockFile(target.array.name(), "md/sync_speed_max");
+  return {.run = {absl::StrCat("echo ", std::llround(bytes_per_second / 1024), " > ", file)},
+          .undo = {"echo system > " + file}};
+}
+
+}  // namespace stripewise::advice

@@ -1,0 +1,65 @@
+#include "advisor/evidence/readings.h"
+
+#include <algorithm>
+
+#include "snapshot/device_kind.h"
+
+namespace stripewise::evidence {
+namespace {
+
+bool IsSerial(const Reading& reading) {
+  const v1::Sample& mean = reading.mean;
+  if (reading.kind > v1::DRIVE_KIND_HDD) return false;
+  if (reading.kind != v1::DRIVE_KIND_HDD && snapshot::IsNoDisk(*reading.device)) return false;
+  const double busy =
+      mean.busy_fraction() > 0 ? mean.busy_fraction() : std::min(QueueOf(mean), 1.0);
+  // A RAID card's volume claims to rotate too, but can outrun any disk.
+  if (BytesPerSecond(mean) > busy * kFastestDiskBytesPerSecond) return false;
+  constexpr double kStreamedBytes = 64 << 10;
+  return busy >= kFastestDiskService * snapshot::Completions(mean) ||
+         (reading.kind == v1::DRIVE_KIND_HDD && MeanBytes(mean).value_or(0) >= kStreamedBytes);
+}
+
+}  // namespace
+
+const Reading* Readings::Busiest() const {
+  const auto busy = [](const Reading& reading) { return reading.mean.busy_fraction(); };
+  const auto busiest = std::ranges::max_element(lowest(), {}, busy);
+  return busiest == lowest().end() || !busiest->mean.has_busy_fraction() ? nullptr : &*busiest;
+}
+
+Readings ReadingsOf(const topology::Target& target) {
+  Readings readings;
+  for (const v1::Device* device : target.drives) {
+    if (device->samples().empty()) continue;
+    Reading reading{
+        .device = device, .mean = MeanSample(*device), .kind = target.array.drive().kind()};
+    if (reading.kind == v1::DRIVE_KIND_UNSPECIFIED) reading.kind = device->drive().kind();
+    if (reading.kind == v1::DRIVE_KIND_UNSPECIFIED)
+      reading.kind = snapshot::DriveKindByName(device->name());
+    reading.serial = IsSerial(reading);
+    if (device == target.device) readings.own = {reading};
+    readings.drives.push_back(std::move(reading));
+  }
+  if (readings.own.empty() && target.device != nullptr && !target.device->samples().empty())
+    readings.own.push_back({.device = target.device, .mean = MeanSample(*target.device)});
+  return readings;
+}
+
+double QueueOf(const v1::Sample& sample) {
+  const double timed = Iops(sample) * MeanLatency(sample).value_or(0) +
+                       sample.discards_per_second() * sample.discard_latency_seconds();
+  return std::max(timed, sample.mean_outstanding());
+}
+
+double BytesPerSecond(const v1::Sample& sample) {
+  return sample.read_bytes_per_second() + sample.write_bytes_per_second();
+}
+
+bool HasNoDisks(const topology::Target& target) {
+  return !target.drives.empty() && std::ranges::all_of(target.drives, [](const v1::Device* drive) {
+    return snapshot::IsNoDisk(*drive);
+  });
+}
+
+}  // namespace stripewise::evidence

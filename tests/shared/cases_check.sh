@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Scores the program on the shared captures with known causes, for each topic that it must hold.
+set -euo pipefail
+
+readonly topics=(honest diagnosis)
+
+status=0
+for folder in faults lab; do
+  "$STRIPEWISE_SHARED/score" cli/stripewise "$STRIPEWISE_SHARED/$folder" "${topics[@]}" || status=1
+done
+exit "$status"
