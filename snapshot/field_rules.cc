@@ -24,6 +24,20 @@ constexpr auto kFieldRules = std::to_array<FieldRule>({
     {"Snapshot.caches", Meaning::kEntries},
     {"Snapshot.host_name", Meaning::kSecret},
     {"Snapshot.kernel_release", Meaning::kText},
+    {"Snapshot.controllers", Meaning::kEntries},
+    {"Snapshot.counters", Meaning::kEntries},
+
+    {"MeasuredController.name", Meaning::kName},
+    {"MeasuredController.partner", Meaning::kName},
+    {"MeasuredController.samples", Meaning::kSamples},
+    {"MeasuredController.ports", Meaning::kEntries},
+    {"MeasuredController.firmware", Meaning::kText},
+    {"Port.name", Meaning::kText},
+
+    {"CounterSeries.name", Meaning::kName},
+    {"CounterSeries.reporter", Meaning::kName},
+    {"CounterSeries.latency_upper_seconds", Meaning::kSamples},
+    {"CounterSeries.readings", Meaning::kSamples},
 
     {"Device.name", Meaning::kName},
     {"Device.samples", Meaning::kSamples},
@@ -44,6 +58,7 @@ constexpr auto kFieldRules = std::to_array<FieldRule>({
     {"Identity.defects", Meaning::kText},
 
     {"Array.name", Meaning::kName},
+    {"Array.owner", Meaning::kName},
     {"Array.members", Meaning::kEntries},
     {"Array.drive", Meaning::kFacts},
     {"Array.controller", Meaning::kFacts},

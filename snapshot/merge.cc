@@ -175,6 +175,22 @@ class Merger {
     if (overlaps) Warn("overlaps an earlier input in time; kept one sample for each interval");
   }
 
+  void MergeController(v1::MeasuredController controller) {
+    v1::MeasuredController& known = target_.controllers.FindOrAdd(controller.name());
+    Samples samples = std::move(*known.mutable_samples());
+    const Samples added = std::move(*controller.mutable_samples());
+    known.clear_samples();
+    controller.clear_samples();
+    if (!known.ports().empty()) controller.clear_ports();
+    FillGaps(controller.name(), controller, known);
+    if (samples.empty() || !OneHoldsTheOther(samples, added)) {
+      SeriesJoiner().Add(added, samples);
+    } else if (added.size() > samples.size()) {
+      samples = added;
+    }
+    *known.mutable_samples() = std::move(samples);
+  }
+
   void MergeArray(v1::Array array) {
     v1::Array* known = target_.arrays.Find(array.name());
     if (known == nullptr) {
@@ -307,6 +323,8 @@ void Merge(std::string_view source, v1::Snapshot part, MergeTarget& target) {
   merger.MergeDevices(*part.mutable_devices());
   for (v1::Array& array : *part.mutable_arrays()) merger.MergeArray(std::move(array));
   for (v1::HostCache& cache : *part.mutable_caches()) merger.MergeCache(std::move(cache));
+  for (v1::MeasuredController& controller : *part.mutable_controllers())
+    merger.MergeController(std::move(controller));
   merger.MergeRuns(*part.mutable_runs());
 }
 

@@ -25,6 +25,7 @@ struct MergeTarget {
   NameIndex<v1::Device> devices{whole.mutable_devices()};
   NameIndex<v1::Array> arrays{whole.mutable_arrays()};
   NameIndex<v1::HostCache> caches{whole.mutable_caches()};
+  NameIndex<v1::MeasuredController> controllers{whole.mutable_controllers()};
   std::map<const v1::Device*, SeriesJoiner> joiners{};
   std::multimap<double, const v1::Run*> runs_by_iops{};
   std::multiset<std::string_view> warnings{};

@@ -15,6 +15,10 @@ bool KeepOnly(const Period& period, v1::Snapshot& snapshot) {
     samples.erase(std::remove_if(samples.begin(), samples.end(), outside), samples.end());
     any_left = any_left || !samples.empty();
   }
+  for (v1::MeasuredController& controller : *snapshot.mutable_controllers()) {
+    auto& samples = *controller.mutable_samples();
+    samples.erase(std::remove_if(samples.begin(), samples.end(), outside), samples.end());
+  }
   return any_left;
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "snapshot/sample_lists.h"
+
 namespace stripewise::snapshot {
 namespace {
 
@@ -39,6 +41,22 @@ constexpr auto kSampleRules = std::to_array<SampleRule>({
     {Sample::kFlushLatencySecondsFieldNumber, Aggregate::kPerFlush,
      OPTIONAL(flush_latency_seconds)},
     {Sample::kMergesPerSecondFieldNumber, Aggregate::kRate, OPTIONAL(merges_per_second)},
+    {Sample::kMeanSeekBytesFieldNumber, Aggregate::kPerRequest, OPTIONAL(mean_seek_bytes)},
+    {Sample::kProgramBusyFractionFieldNumber, Aggregate::kLevel, OPTIONAL(program_busy_fraction)},
+    {Sample::kDirtyFractionFieldNumber, Aggregate::kLevel, OPTIONAL(dirty_fraction)},
+    {Sample::kReadHitsPerSecondFieldNumber, Aggregate::kRate, OPTIONAL(read_hits_per_second)},
+    {Sample::kReadMissesPerSecondFieldNumber, Aggregate::kRate, OPTIONAL(read_misses_per_second)},
+    {Sample::kWriteHitsPerSecondFieldNumber, Aggregate::kRate, OPTIONAL(write_hits_per_second)},
+    {Sample::kWriteMissesPerSecondFieldNumber, Aggregate::kRate, OPTIONAL(write_misses_per_second)},
+    {Sample::kForcedFlushesPerSecondFieldNumber, Aggregate::kRate,
+     OPTIONAL(forced_flushes_per_second)},
+    {Sample::kFullDestagesPerSecondFieldNumber, Aggregate::kRate,
+     OPTIONAL(full_destages_per_second)},
+    {Sample::kPartialDestagesPerSecondFieldNumber, Aggregate::kRate,
+     OPTIONAL(partial_destages_per_second)},
+    {Sample::kMirroredBytesPerSecondFieldNumber, Aggregate::kRate,
+     OPTIONAL(mirrored_bytes_per_second)},
+
 });
 
 #undef ACCESSORS
@@ -163,6 +181,7 @@ void Append(const Sample& later, Sample& earlier) {
         AppendMean(rule, later, second.Of(rule), first.Of(rule), earlier);
     }
   }
+  BlendLists(later, second.time / (first.time + second.time), earlier);
 }
 
 Sample MeanOf(const google::protobuf::RepeatedPtrField<Sample>& samples) {
@@ -184,6 +203,12 @@ Sample MeanOf(const google::protobuf::RepeatedPtrField<Sample>& samples) {
       kSampleRules[i].set(
           mean, sums[i] / (kSampleRules[i].aggregate == Aggregate::kRate ? time : totals[i]));
   }
+  time = 0;
+  for (const Sample& sample : samples) {
+    const double seconds = sample.duration_seconds() > 0 ? sample.duration_seconds() : 1;
+    BlendLists(sample, seconds / (time + seconds), mean);
+    time += seconds;
+  }
   return mean;
 }
 
@@ -193,6 +218,8 @@ Sample ShareOf(Sample sample, double share) {
         rule.aggregate == Aggregate::kRate || rule.aggregate == Aggregate::kPeakRate;
     if (adds_up && rule.has(sample)) rule.set(sample, share * rule.get(sample));
   }
+  for (v1::LatencyBucket& bucket : *sample.mutable_latency_buckets())
+    bucket.set_per_second(share * bucket.per_second());
   return sample;
 }
 

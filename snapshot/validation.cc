@@ -27,7 +27,8 @@ std::optional<Fault> NumberFault(const std::string& name, double value) {
   if (value < 0) return fault("must not be negative");
   if (value > kLargest || (value > 0 && value < kSmallest))
     return fault("must be between 1e-21 and 1e21 unless it is 0");
-  if (value > 1 && (absl::EndsWith(name, "_fraction") || absl::EndsWith(name, "hit_ratio"))) {
+  if (value > 1 && (absl::EndsWith(name, "_fraction") || absl::EndsWith(name, "_fractions") ||
+                    absl::EndsWith(name, "hit_ratio"))) {
     return fault("must be between 0 and 1");
   }
   return std::nullopt;

@@ -5,6 +5,7 @@
 #include "gmock/gmock.h"
 #include "snapshot/field_rules.h"
 #include "snapshot/merge.h"
+#include "snapshot/sample_lists.h"
 #include "snapshot/sample_rules.h"
 #include "tests/support/full_message.h"
 #include "tests/support/text_message.h"
@@ -22,7 +23,9 @@ void ExpectRules(const Descriptor& type) {
     const FieldDescriptor& field = *type.field(i);
     SCOPED_TRACE(field.full_name());
     if (&type == v1::Sample::descriptor()) {
-      EXPECT_EQ(std::ranges::count(SampleRules(), field.number(), &SampleRule::field), 1)
+      EXPECT_EQ(std::ranges::count(SampleRules(), field.number(), &SampleRule::field) +
+                    std::ranges::count(kSampleLists, field.number()),
+                1)
           << "give it a rule in snapshot/sample_rules.cc";
       continue;
     }
@@ -31,7 +34,8 @@ void ExpectRules(const Descriptor& type) {
     const FieldRule* rule = FindRule(field);
     ASSERT_NE(rule, nullptr) << "give it a rule in snapshot/field_rules.cc";
     EXPECT_EQ(is_text, rule->meaning <= Meaning::kSecret);
-    if (field.message_type() != nullptr) ExpectRules(*field.message_type());
+    if (field.message_type() != nullptr && field.message_type() != v1::CounterReading::descriptor())
+      ExpectRules(*field.message_type());
   }
 }
 
