@@ -4,6 +4,7 @@
 
 #include "advisor/advice/array_advice.h"
 #include "advisor/calibration/estimate.h"
+#include "advisor/comparison/comparison.h"
 #include "advisor/evidence/measured_target.h"
 #include "advisor/messages/network_messages.h"
 #include "advisor/messages/solution_messages.h"
@@ -57,6 +58,13 @@ absl::StatusOr<v1::CalibrateResponse> Calibrate(const v1::CalibrateRequest& requ
   ASSIGN_OR_RETURN(const auto targets, topology::FindTargets(request.snapshot(), request.stated()));
   ASSIGN_OR_RETURN(const topology::Target* target, evidence::OnlyMeasured(targets));
   return calibration::CalibrateTarget(*target, progress);
+}
+
+absl::StatusOr<v1::CompareResponse> Compare(const v1::CompareRequest& request,
+                                            const Progress& progress) {
+  RETURN_IF_ERROR(snapshot::CheckFields(request));
+  if (progress && !progress(0)) return absl::CancelledError("the comparison was cancelled");
+  return comparison::CompareStates(request);
 }
 
 absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request, const Progress& progress) {

@@ -13,6 +13,7 @@
 
 #include "absl/status/statusor.h"
 #include "stripewise/v1/advice.pb.h"
+#include "stripewise/v1/compare.pb.h"
 #include "stripewise/v1/model.pb.h"
 #include "stripewise/v1/network.pb.h"
 #include "stripewise/v1/plan.pb.h"
@@ -43,6 +44,11 @@ absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request,
 // hundreds of runs.
 absl::StatusOr<v1::CalibrateResponse> Calibrate(const v1::CalibrateRequest& request,
                                                 const Progress& progress = {});
+
+// Tells whether each array got better or worse between two captures, sets of runs or models. It
+// compares at matched load, so a heavier load is no regression.
+absl::StatusOr<v1::CompareResponse> Compare(const v1::CompareRequest& request,
+                                            const Progress& progress = {});
 
 // Solves a queueing network. A method that does not fit the network, or would take too long, gets
 // kInvalidArgument at once.

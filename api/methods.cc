@@ -40,7 +40,7 @@ Method Row(std::string_view name) {
 std::span<const Method> Methods() {
   static const auto kMethods = std::to_array<Method>(
       {Row<Advise>("Advise"), Row<Predict>("Predict"), Row<Calibrate>("Calibrate"),
-       Row<Solve>("Solve"), Row<Plan>("Plan"), Row<Scale>("Scale")});
+       Row<Solve>("Solve"), Row<Plan>("Plan"), Row<Scale>("Scale"), Row<Compare>("Compare")});
   return kMethods;
 }
 

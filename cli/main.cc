@@ -22,6 +22,7 @@ constexpr Flag kFormat = {"--format", "FORMAT", "text (default) or json"};
 constexpr Flag kFormatWithHtml = {"--format", "FORMAT", "text (default), json or html"};
 constexpr int kHelpColumn = 35;
 constexpr int kExitBadInput = 2;
+constexpr int kExitCheckFailed = 3;
 
 void Declare(const Flag& flag, CLI::App& command) {
   const std::string help = flag.help;
@@ -60,8 +61,8 @@ absl::Status Run(const Verb& verb, const CLI::App& command, Arguments& arguments
 }
 
 absl::Status ParseAndRun(int argc, char** argv) {
-  const Verb verbs[] = {AdviseVerb(),    CollectVerb(), PredictVerb(), PlanVerb(),  ScaleVerb(),
-                        CalibrateVerb(), SolveVerb(),   ServeVerb(),   ArraysVerb()};
+  const Verb verbs[] = {AdviseVerb(), CollectVerb(),   CompareVerb(), PredictVerb(), PlanVerb(),
+                        ScaleVerb(),  CalibrateVerb(), SolveVerb(),   ServeVerb(),   ArraysVerb()};
   Arguments arguments;
   CLI::App app("A performance advisor for storage arrays.", "stripewise");
   app.get_formatter()->column_width(kHelpColumn);
@@ -104,5 +105,6 @@ int main(int argc, char** argv) {
   const absl::Status status = stripewise::cli::ParseAndRun(argc, argv);
   if (status.ok()) return EXIT_SUCCESS;
   stripewise::cli::Tell(status.message());
+  if (stripewise::cli::IsFailedCheck(status)) return stripewise::cli::kExitCheckFailed;
   return absl::IsInvalidArgument(status) ? stripewise::cli::kExitBadInput : EXIT_FAILURE;
 }

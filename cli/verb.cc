@@ -12,6 +12,18 @@ absl::Status Blame(std::string_view place, const absl::Status& status) {
   return absl::InvalidArgumentError(absl::StrCat(std::string(place), ": ", status.message()));
 }
 
+constexpr char kFailedCheckMark[] = "stripewise/failed-check";
+
+absl::Status CheckFailed(const std::string& message) {
+  absl::Status status = absl::FailedPreconditionError(message);
+  status.SetPayload(kFailedCheckMark, absl::Cord());
+  return status;
+}
+
+bool IsFailedCheck(const absl::Status& status) {
+  return status.GetPayload(kFailedCheckMark).has_value();
+}
+
 absl::Status CheckExclusive(const Arguments& arguments, const Flag& first, const Flag& second) {
   if (!arguments.Has(first) || !arguments.Has(second)) return absl::OkStatus();
   return absl::InvalidArgumentError(

@@ -52,6 +52,10 @@ struct Verb {
 // status is no fault of that place, and passes unchanged.
 absl::Status Blame(std::string_view place, const absl::Status& status);
 
+// For a result that the user asked to have fail a script. It exits 3.
+absl::Status CheckFailed(const std::string& message);
+bool IsFailedCheck(const absl::Status& status);
+
 // Fails if both flags were given.
 absl::Status CheckExclusive(const Arguments& arguments, const Flag& first, const Flag& second);
 

@@ -7,6 +7,7 @@
 #include "base/wording.h"
 #include "report/advice_phrases.h"
 #include "report/chart.h"
+#include "report/controller_report.h"
 #include "report/quantities.h"
 #include "report/sections.h"
 #include "report/timeline_charts.h"
@@ -218,6 +219,9 @@ Markup ArraySection(const v1::ArrayAdvice& advice, const Reword& reword) {
 std::string AdvicePage(const v1::AdviseResponse& advice, const Reword& reword) {
   Markup body = advice.arrays_size() > 1 ? Overview(advice) : Markup();
   for (const v1::ArrayAdvice& array : advice.arrays()) body += ArraySection(array, reword);
+  for (const v1::ControllerAdvice& controller : advice.controllers()) {
+    if (IsWorthShowing(controller)) body += ControllerSection(controller);
+  }
   return HtmlPage(advice.arrays_size() == 1 ? "Advice on " + advice.arrays(0).name()
                                             : "Advice on storage arrays",
                   body);

@@ -12,6 +12,7 @@
 #include "absl/strings/str_join.h"
 #include "base/wording.h"
 #include "report/advice_phrases.h"
+#include "report/controller_report.h"
 #include "report/page.h"
 #include "report/quantities.h"
 #include "report/sections.h"
@@ -57,9 +58,9 @@ void AddLimits(const v1::ArrayAdvice& advice, Page& page) {
                                          Iops(advice.peak_headroom().iops()), ")"));
   if (const std::string parts = Bottlenecks(advice); !parts.empty())
     page.Field("bottleneck", parts);
-  // A lone drive has no firmware to budget for.
-  if (advice.scenario().array().drive_count() > 1 || saturation.has_controller_iops() ||
-      saturation.has_link_iops())
+  // A lone drive has no firmware to budget for, and a measured controller has its own entry.
+  if (!advice.has_owner() && (advice.scenario().array().drive_count() > 1 ||
+                              saturation.has_controller_iops() || saturation.has_link_iops()))
     AddBalance(saturation, page);
 }
 
@@ -208,6 +209,9 @@ std::string AdviceReport(const v1::AdviseResponse& advice, const Reword& reword,
     AddSummary(unfolded, reword, page);
   } else {
     for (const v1::ArrayAdvice* array : unfolded) AddArray(*array, reword, page);
+  }
+  for (const v1::ControllerAdvice& controller : advice.controllers()) {
+    if (IsWorthShowing(controller)) AddController(controller, page);
   }
   for (const auto& [verdict, arrays] : folded_by_verdict) AddFolded(arrays, reword, page);
   return page.text();

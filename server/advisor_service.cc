@@ -46,4 +46,10 @@ grpc::Status AdvisorService::Scale(grpc::ServerContext* context, const v1::Scale
   return Answer(context, *request, *response);
 }
 
+grpc::Status AdvisorService::Compare(grpc::ServerContext* context,
+                                     const v1::CompareRequest* request,
+                                     v1::CompareResponse* response) {
+  return Answer(context, *request, *response);
+}
+
 }  // namespace stripewise::server

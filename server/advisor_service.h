@@ -30,6 +30,8 @@ class AdvisorService final : public v1::AdvisorService::Service {
                     v1::PlanResponse* response) override;
   grpc::Status Scale(grpc::ServerContext* context, const v1::ScaleRequest* request,
                      v1::ScaleResponse* response) override;
+  grpc::Status Compare(grpc::ServerContext* context, const v1::CompareRequest* request,
+                       v1::CompareResponse* response) override;
 
  private:
   grpc::Status Answer(grpc::ServerContext* context, const google::protobuf::Message& request,

@@ -68,6 +68,13 @@ class ArrayGauges : public prometheus::Collectable {
     gauge(array.bottleneck() != v1::COMPONENT_UNSPECIFIED, "bottleneck",
           "1 for the component that saturates first.", 1,
           {{"component", Word(v1::Component_Name(array.bottleneck()))}});
+    const v1::OwnerLoad& owner = array.owner();
+    gauge(array.has_owner(), "controller_busy_ratio",
+          "The mean busy share of its controller's cores.", owner.busy_fraction(),
+          {{"controller", owner.name()}});
+    gauge(owner.has_failover_demand(), "failover_demand_ratio",
+          "The share of those cores that both controllers' loads would need.",
+          owner.failover_demand(), {{"controller", owner.name()}});
     gauge(true, "confidence", "Trust in the headroom: 0 unknown, 1 low, 2 medium, 3 high.",
           array.confidence());
     gauge(true, "severity", "The worst finding: 0 none, 1 note, 2 warning, 3 critical.",

@@ -1,15 +1,20 @@
 #include "advisor/advice/array_advice.h"
 
 #include <algorithm>
+#include <deque>
+#include <iterator>
 #include <tuple>
 
+#include "absl/container/flat_hash_map.h"
+#include "advisor/advice/controller_advice.h"
 #include "advisor/advice/findings.h"
 #include "advisor/advice/limits.h"
 #include "advisor/advice/ranking.h"
 #include "advisor/advice/recommendations.h"
 #include "advisor/advice/rules/rules.h"
 #include "advisor/advice/what_if.h"
-#include "advisor/evidence/usual_target.h"
+#include "advisor/evidence/measured_array.h"
+#include "advisor/system/processor.h"
 #include "base/status_macros.h"
 #include "snapshot/validation.h"
 
@@ -84,19 +89,48 @@ Changes ChangesFor(const Situation& situation, bool allow_less_fault_tolerance) 
   return HelpfulChanges(situation, remedies.candidates());
 }
 
-// `target` has the latest samples, and `whole` all of them.
-absl::StatusOr<v1::ArrayAdvice> AdviseOn(const topology::Target& target,
-                                         const topology::Target& whole,
-                                         const v1::AdviseRequest& request,
-                                         const calibration::Progress& progress) {
-  const evidence::Trace trace = evidence::TraceOf(target);
-  const std::vector<evidence::Episode> episodes = evidence::FindEpisodes(trace);
-  const evidence::UsualTarget usual(target, trace, episodes);
-  const evidence::Readings readings = evidence::ReadingsOf(usual.target());
-  ASSIGN_OR_RETURN(calibration::Estimate estimate,
-                   calibration::EstimateScenario(usual.target(), readings, progress));
-  if (&whole != &target) evidence::ExtendBack(whole, estimate.history);
+// One array on its way to advice. Its parts point at each other.
+struct Study {
+  explicit Study(const topology::Target& target) : measured(target) {}
 
+  const evidence::MeasuredArray measured;
+  const system::Processor* processor = nullptr;
+  calibration::Estimate estimate{.scenario = {}};
+  std::optional<Situation> situation{};
+};
+
+std::optional<double> LatencyTargetOf(const v1::AdviseRequest& request) {
+  return request.has_latency_target_seconds() ? std::optional(request.latency_target_seconds())
+                                              : std::nullopt;
+}
+
+// `whole` is null unless it has older samples than the study's target.
+absl::Status Model(const topology::Target* whole, const v1::AdviseRequest& request,
+                   const calibration::Progress& progress, Study& study) {
+  const evidence::MeasuredArray& measured = study.measured;
+  ASSIGN_OR_RETURN(study.estimate,
+                   calibration::EstimateScenario(measured.usual.target(), measured.readings,
+                                                 study.processor, progress));
+  if (whole != nullptr) evidence::ExtendBack(*whole, study.estimate.history);
+  if (study.estimate.measured_limit || !study.estimate.obstacle.empty()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(Situation situation,
+                   Assess(measured.target, study.estimate, LatencyTargetOf(request)));
+  study.situation.emplace(std::move(situation));
+  return absl::OkStatus();
+}
+
+void SetOwner(const v1::ControllerAdvice& controller, v1::ArrayAdvice& advice) {
+  v1::OwnerLoad& owner = *advice.mutable_owner();
+  owner.set_name(controller.name());
+  owner.set_busy_fraction(controller.busy_fraction());
+  if (controller.has_failover()) owner.set_failover_demand(controller.failover().demand());
+}
+
+v1::ArrayAdvice AdviseOn(const Study& study, const v1::ControllerAdvice* controller,
+                         const v1::AdviseRequest& request) {
+  const auto& [target, trace, episodes, usual, readings] = study.measured;
+  const calibration::Estimate& estimate = study.estimate;
+  const std::optional<Situation>& situation = study.situation;
   v1::ArrayAdvice advice = Described(target, estimate);
   if (!estimate.benchmarked) AddCounters(usual, readings, advice);
   for (v1::Incident& incident : evidence::LargestIncidents(episodes))
@@ -104,23 +138,26 @@ absl::StatusOr<v1::ArrayAdvice> AdviseOn(const topology::Target& target,
   if (std::optional<v1::Timeline> timeline = evidence::TimelineOf(trace))
     *advice.mutable_timeline() = *std::move(timeline);
 
-  const auto latency_target = request.has_latency_target_seconds()
-                                  ? std::optional(request.latency_target_seconds())
-                                  : std::nullopt;
-  std::optional<Situation> situation;
+  if (controller != nullptr) SetOwner(*controller, advice);
+
   Changes changes;
-  if (estimate.measured_limit) {
-    SetMeasuredLimit(estimate, *estimate.measured_limit, advice);
-  } else if (estimate.obstacle.empty()) {
-    ASSIGN_OR_RETURN(Situation assessed, Assess(target, estimate, latency_target));
-    SetModelledLimits(assessed, advice);
-    changes = ChangesFor(assessed, request.allow_less_fault_tolerance());
-    situation.emplace(std::move(assessed));
+  if (estimate.measured_limit) SetMeasuredLimit(estimate, *estimate.measured_limit, advice);
+  if (situation) {
+    SetModelledLimits(*situation, advice);
+    changes = ChangesFor(*situation, request.allow_less_fault_tolerance());
   }
 
   // What the counters show is reported whether or not there is a model.
-  const Subject subject{target,  usual,  readings,      estimate, situation ? &*situation : nullptr,
-                        changes, advice, latency_target};
+  const Subject subject{target,
+                        usual,
+                        readings,
+                        estimate,
+                        situation ? &*situation : nullptr,
+                        changes,
+                        advice,
+                        LatencyTargetOf(request),
+                        study.processor,
+                        controller};
   Findings findings;
   for (const Rule* rule : Rules()) {
     findings.StartRule(rule->name, rule->kind);
@@ -143,6 +180,20 @@ absl::StatusOr<v1::ArrayAdvice> AdviseOn(const topology::Target& target,
   Rank(Rules(), sorted, changes);
   advice.mutable_recommendations()->Add(changes.begin(), changes.end());
   return advice;
+}
+
+void AddControllers(const std::deque<system::Processor>& processors,
+                    const std::deque<Study>& studies, v1::AdviseResponse& response) {
+  absl::flat_hash_map<const system::Processor*, std::vector<const Situation*>> served;
+  for (const Study& study : studies) {
+    if (study.processor != nullptr && study.situation)
+      served[study.processor].push_back(&*study.situation);
+  }
+  for (const system::Processor& processor : processors) {
+    std::vector<const Situation*> situations = served[&processor];
+    std::ranges::copy(served[processor.partner], std::back_inserter(situations));
+    *response.add_controllers() = AdviseOnController(processor, situations);
+  }
 }
 
 // Smaller is worse.
@@ -174,15 +225,38 @@ absl::StatusOr<v1::AdviseResponse> AdviseOnAll(const v1::AdviseRequest& request,
     ASSIGN_OR_RETURN(recent, topology::FindTargets(*latest, request.stated()));
   }
 
-  v1::AdviseResponse response;
-  for (size_t i = 0; i < whole.size(); ++i) {
+  const v1::Snapshot& snapshot = latest ? *latest : request.snapshot();
+  const std::vector<topology::Target>& targets = latest ? recent : whole;
+  ASSIGN_OR_RETURN(const std::vector<topology::Target> others,
+                   topology::UnchosenTargets(snapshot, request.stated(), targets));
+
+  std::deque<Study> studies;
+  std::vector<const topology::Target*> sharing;
+  sharing.reserve(targets.size() + others.size());
+  for (const topology::Target& target : targets)
+    sharing.push_back(&studies.emplace_back(target).measured.usual.target());
+  for (const topology::Target& other : others) sharing.push_back(&other);
+  const std::deque<system::Processor> processors = system::FitProcessors(snapshot, sharing);
+  absl::flat_hash_map<const v1::MeasuredController*, int> places;
+  for (const system::Processor& processor : processors)
+    places.try_emplace(processor.controller, static_cast<int>(places.size()));
+
+  for (size_t i = 0; i < studies.size(); ++i) {
     const auto go_on = [&](double part) {
       return !progress ||
-             progress((static_cast<double>(i) + part) / static_cast<double>(whole.size()));
+             progress((static_cast<double>(i) + part) / static_cast<double>(studies.size()));
     };
     if (!go_on(0)) return absl::CancelledError("the advice was cancelled");
-    ASSIGN_OR_RETURN(*response.add_arrays(),
-                     AdviseOn(latest ? recent[i] : whole[i], whole[i], request, go_on));
+    if (const auto place = places.find(targets[i].owner); place != places.end())
+      studies[i].processor = &processors[place->second];
+    RETURN_IF_ERROR(Model(latest ? &whole[i] : nullptr, request, go_on, studies[i]));
+  }
+  v1::AdviseResponse response;
+  AddControllers(processors, studies, response);
+  for (const Study& study : studies) {
+    const auto place = places.find(study.measured.target.owner);
+    *response.add_arrays() = AdviseOn(
+        study, place == places.end() ? nullptr : &response.controllers(place->second), request);
   }
   std::stable_sort(response.mutable_arrays()->pointer_begin(),
                    response.mutable_arrays()->pointer_end(),

@@ -86,13 +86,11 @@ void SetLimits(const Situation& situation, v1::ArrayAdvice& advice) {
     if (estimate.peak_iops > kDistinctPeak * iops)
       *advice.mutable_peak_headroom() = HeadroomAt(situation, estimate.peak_iops);
   }
-  if (estimate.uncertainty_factor == 1 && !estimate.lowest_iops && !estimate.highest_iops) return;
+  const auto [lowest, highest] = situation.LimitRange();
+  if (lowest == highest) return;
   v1::Interval& range = *advice.mutable_saturation_range_iops();
-  const double lowest = std::min(saturation.iops() / estimate.uncertainty_factor,
-                                 estimate.lowest_iops.value_or(HUGE_VAL));
   range.set_lower(std::clamp(iops, lowest, saturation.iops()));
-  range.set_upper(std::max(
-      {saturation.iops() * estimate.uncertainty_factor, iops, estimate.highest_iops.value_or(0)}));
+  range.set_upper(std::max(highest, iops));
 }
 
 }  // namespace
@@ -122,6 +120,12 @@ void SetMeasuredLimit(const calibration::Estimate& estimate,
   if (limit.bottleneck == v1::COMPONENT_CONTROLLER) saturation.set_controller_iops(limit.iops);
   if (limit.bottleneck == v1::COMPONENT_LINK) saturation.set_link_iops(limit.iops);
   const double iops = advice.load().iops();
+  if (estimate.front_end_is_limit && estimate.front_end_range && !estimate.ceiling) {
+    // Nothing is known of the drives but that they served the load.
+    advice.mutable_saturation_range_iops()->set_lower(std::min(estimate.peak_iops, limit.iops));
+    advice.mutable_saturation_range_iops()->set_upper(
+        std::max(estimate.front_end_range->second, limit.iops));
+  }
   prediction::SetHeadroom(iops, saturation);
   *advice.mutable_typical_headroom() = HeadroomAt(saturation, iops);
   if (estimate.peak_iops > kDistinctPeak * iops)

@@ -35,6 +35,9 @@ struct Subject {
   // The figures so far.
   const v1::ArrayAdvice& advice;
   std::optional<double> latency_target;
+  // The processor that serves it, and the advice on that. Null without its counters.
+  const system::Processor* processor;
+  const v1::ControllerAdvice* controller;
 };
 
 struct Rule {

@@ -56,12 +56,29 @@ v1::Severity Situation::Pressure() const {
 v1::Confidence Situation::ConfidenceAt(double rate) const {
   if (!estimate.level_known || !limit_known || estimate.latency_scale != 1)
     return v1::CONFIDENCE_LOW;
-  const double factor = estimate.uncertainty_factor;
-  const double worst =
-      std::max(factor, saturation().iops() / estimate.lowest_iops.value_or(HUGE_VAL));
-  return estimate.misfits.empty() && PressureAt(rate * worst) == PressureAt(rate / factor)
+  const auto [lowest, highest] = LimitRange();
+  const double limit = saturation().iops();
+  return estimate.misfits.empty() &&
+                 PressureAt(rate * limit / lowest) == PressureAt(rate * limit / highest)
              ? v1::CONFIDENCE_HIGH
              : v1::CONFIDENCE_MEDIUM;
+}
+
+std::pair<double, double> Situation::LimitRange() const {
+  const double limit = saturation().iops();
+  double lowest = limit / estimate.uncertainty_factor;
+  double highest = limit * estimate.uncertainty_factor;
+  if (estimate.front_end_range) {
+    // Each part has its own range, and the first to saturate counts.
+    const double link = saturation().has_link_iops() ? saturation().link_iops() : HUGE_VAL;
+    const double drives = saturation().has_drives_iops() ? saturation().drives_iops() : HUGE_VAL;
+    lowest =
+        std::min({limit, estimate.front_end_range->first, drives / estimate.uncertainty_factor});
+    highest = std::max(limit, std::min({estimate.front_end_range->second,
+                                        drives * estimate.uncertainty_factor, link}));
+  }
+  return {std::min(lowest, estimate.lowest_iops.value_or(HUGE_VAL)),
+          std::max(highest, estimate.highest_iops.value_or(0))};
 }
 
 bool Situation::Underdriven() const {
@@ -106,11 +123,20 @@ absl::StatusOr<Situation> Assess(const topology::Target& target,
   const v1::Saturation& saturation = situation.saturation();
 
   // A controller or link can be the limit even though the drives' own is not known.
-  const bool capped = saturation.bottleneck() != v1::COMPONENT_DRIVES &&
-                      saturation.iops() >= kNearlySaturated * estimate.peak_iops &&
-                      saturation.iops() <= estimate.busy_iops;
+  const bool reached = saturation.iops() >= kNearlySaturated * estimate.peak_iops &&
+                       saturation.iops() <= estimate.busy_iops;
+  const bool capped =
+      saturation.bottleneck() != v1::COMPONENT_DRIVES && (reached || estimate.front_end_is_limit);
   situation.limit_known = !estimate.minimum_iops || capped;
   if (!situation.limit_known) return situation;
+  if (estimate.minimum_iops) {
+    // These all rest on the drives' limit.
+    v1::Saturation& known = *situation.prediction.mutable_saturation();
+    known.clear_drives_iops();
+    known.clear_balanced_drive_count();
+    known.clear_controller_budget_seconds();
+    known.clear_forgone_iops();
+  }
   situation.strained_iops =
       std::max(saturation.knee_iops(),
                IopsAtLatency(situation, kStrainedLatency * saturation.knee_latency_seconds()));

@@ -4,6 +4,7 @@
 #define STRIPEWISE_ADVISOR_ADVICE_SITUATION_H_
 
 #include <optional>
+#include <utility>
 
 #include "absl/status/statusor.h"
 #include "advisor/array/analysis.h"
@@ -24,6 +25,8 @@ struct Situation {
   v1::Severity PressureAt(double rate) const;
   // The worse of that for the typical and the peak load.
   v1::Severity Pressure() const;
+  // Where the saturation rate probably lies.
+  std::pair<double, double> LimitRange() const;
   // Of a claim about the pressure at this rate.
   v1::Confidence ConfidenceAt(double rate) const;
   // Today's measured latency over the modelled one, or 1 without either.

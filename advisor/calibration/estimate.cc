@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "advisor/array/analysis.h"
 #include "advisor/array/layout.h"
+#include "advisor/calibration/front_end.h"
 #include "advisor/calibration/latency_fit.h"
 #include "advisor/calibration/member_fit.h"
 #include "advisor/calibration/model_fit.h"
@@ -110,12 +111,6 @@ absl::Status Calibrate(const topology::Target& target, const evidence::Evidence&
   }
   array = fitted.model().array();
   estimate.assumptions = Inferences(stated, fitted);
-  if (const auto service = ControllerService(target);
-      service && evidence.runs_are_drives && !array.controller().has_service_seconds()) {
-    array.mutable_controller()->set_service_seconds(*service);
-    estimate.assumptions.emplace_back(
-        "the time that reads spend in the array but at no drive is a wait for one processor");
-  }
   estimate.controller_fitted =
       array.controller().has_service_seconds() && !stated.controller().has_service_seconds();
 
@@ -173,6 +168,7 @@ void CopyCountedLoad(const topology::Target& target, const evidence::Readings& r
 
 absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
                                           const evidence::Readings& readings,
+                                          const system::Processor* processor,
                                           const Progress& progress) {
   Estimate estimate{.scenario = {}};
   const std::optional<evidence::Evidence> evidence = Prepare(target, estimate);
@@ -187,6 +183,9 @@ absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
     if (estimate.obstacle.empty() && evidence)
       RETURN_IF_ERROR(Calibrate(target, *evidence, progress, estimate));
   }
+  if (processor != nullptr) RETURN_IF_ERROR(ApplyProcessor(*processor, readings, estimate));
+  // A processor that was measured and shows no limit can still hide a lock.
+  if (!estimate.front_end_range) RETURN_IF_ERROR(ApplyInferredStage(target, readings, estimate));
   RETURN_IF_ERROR(Reconcile(readings, estimate));
   if (!estimate.obstacle.empty()) return estimate;
   if (target.may_be_member) {

@@ -6,12 +6,14 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "advisor/calibration/member_fit.h"
 #include "advisor/evidence/ceiling.h"
 #include "advisor/evidence/load_history.h"
+#include "advisor/system/processor.h"
 #include "advisor/topology/topology.h"
 #include "stripewise/v1/advice.pb.h"
 #include "stripewise/v1/model.pb.h"
@@ -47,6 +49,10 @@ struct Estimate {
   std::vector<v1::OperatingPoint> measured{};
   std::vector<MemberFit> members{};
   bool controller_fitted = false;
+  // Where a measured or inferred processor probably saturates.
+  std::optional<std::pair<double, double>> front_end_range{};
+  // Whether that is taken as the array's limit, although the drives' is not known.
+  bool front_end_is_limit = false;
   bool level_known = true;
   // Set when the measurements show only that the array sustains this rate, not where it stops.
   std::optional<double> minimum_iops{};
@@ -74,9 +80,11 @@ struct Estimate {
 // Is told the share of a fit that is done, and returns false to stop it with kCancelled.
 using Progress = std::function<bool(double)>;
 
-// Drives whose timing is stated are taken as they are; others are calibrated.
+// Drives whose timing is stated are taken as they are; others are calibrated. `processor`
+// is the one that serves the array, or null.
 absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
                                           const evidence::Readings& readings,
+                                          const system::Processor* processor,
                                           const Progress& progress);
 
 absl::StatusOr<v1::CalibrateResponse> CalibrateTarget(const topology::Target& target,

@@ -146,7 +146,7 @@ absl::Status CompareWithModel(const evidence::Readings& readings, double iops, E
   }
   const bool maintained = snapshot::IsMaintained(estimate.scenario.array());
   if (!maintained && !estimate.benchmarked) RETURN_IF_ERROR(CompareWork(readings, iops, estimate));
-  if (estimate.minimum_iops) return absl::OkStatus();
+  if (estimate.minimum_iops && !estimate.front_end_is_limit) return absl::OkStatus();
   const double factor = estimate.uncertainty_factor;
   CompareLatency(scenario, analysis, estimate);
   // With the wrong latency, the measured concurrency would give the model the wrong rate.
@@ -185,6 +185,10 @@ absl::Status Reconcile(const evidence::Readings& readings, Estimate& estimate) {
     UseLimit(
         {iops / estimate.ceiling->used, capped ? v1::COMPONENT_UNSPECIFIED : v1::COMPONENT_DRIVES},
         estimate);
+    return absl::OkStatus();
+  }
+  if (const std::optional<MeasuredLimit> limit = estimate.measured_limit) {
+    UseLimit(*limit, estimate);
     return absl::OkStatus();
   }
   if (estimate.obstacle.empty()) RETURN_IF_ERROR(CompareWithModel(readings, iops, estimate));

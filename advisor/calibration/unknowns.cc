@@ -130,7 +130,8 @@ void NoteGaps(const std::optional<evidence::Evidence>& evidence, Estimate& estim
   if (!array.controller().has_service_seconds() && array.drive_count() > 1) {
     AddUnknown(estimate,
                "The controller's time for each I/O, so it may saturate before the drives do.",
-               "give `stated.controller.service_seconds`");
+               "capture the processor's load at a varying load, or give "
+               "`stated.controller.service_seconds`");
   }
   const bool striped =
       array::IsStriped(messages::ToLevel(array.level()).value_or(array::Level::kSingle));

@@ -93,6 +93,15 @@ std::optional<v1::Snapshot> LatestPart(const v1::Snapshot& snapshot, double wind
     auto& samples = *latest->mutable_devices(i)->mutable_samples();
     samples.erase(std::remove_if(samples.begin(), samples.end(), is_old), samples.end());
   }
+  // A controller's older samples would have no work beside them.
+  for (int i = 0; latest && i < latest->controllers_size(); ++i) {
+    auto& samples = *latest->mutable_controllers(i)->mutable_samples();
+    const double newest = samples.empty() ? 0 : samples.rbegin()->end_unix_seconds();
+    const auto is_old = [&](const v1::Sample& sample) {
+      return sample.has_end_unix_seconds() && newest - sample.end_unix_seconds() >= window_seconds;
+    };
+    samples.erase(std::remove_if(samples.begin(), samples.end(), is_old), samples.end());
+  }
   return latest;
 }
 

@@ -19,6 +19,13 @@ DeviceGraph::DeviceGraph(const v1::Snapshot& snapshot) : snapshot_(snapshot) {
   for (const v1::Array& array : snapshot.arrays()) arrays_[array.name()] = &array;
   for (const v1::Device& device : snapshot.devices()) {
     if (!device.parent().empty()) partitions_[device.parent()].push_back(&device);
+    if (device.samples().empty()) continue;
+    for (const std::string& lower : device.lower_devices()) volumes_[lower].push_back(&device);
+  }
+  for (const v1::MeasuredController& controller : snapshot.controllers()) {
+    controllers_[controller.name()] = &controller;
+    if (controller.is_host() || snapshot.controllers_size() == 1)
+      controllers_.try_emplace("", &controller);
   }
   for (const v1::Array& array : snapshot.arrays()) {
     if (array.level() != v1::RAID_LEVEL_RAID0) continue;
@@ -56,6 +63,16 @@ v1::DeviceKind DeviceGraph::KindOf(const std::string& name) const {
 std::vector<const v1::Device*> DeviceGraph::PartitionsOf(const std::string& name) const {
   const auto found = partitions_.find(name);
   return found == partitions_.end() ? std::vector<const v1::Device*>() : found->second;
+}
+
+std::vector<const v1::Device*> DeviceGraph::VolumesOn(const std::string& name) const {
+  const auto found = volumes_.find(name);
+  return found == volumes_.end() ? std::vector<const v1::Device*>() : found->second;
+}
+
+const v1::MeasuredController* DeviceGraph::FindController(const std::string& name) const {
+  const auto found = controllers_.find(name);
+  return found == controllers_.end() ? nullptr : found->second;
 }
 
 std::uint32_t DeviceGraph::StripeUnitAbove(const std::string& name) const {

@@ -39,6 +39,10 @@ class DeviceGraph {
 
   std::vector<const v1::HostCache*> CachesBefore(const v1::Array& array) const;
   std::vector<const v1::Device*> PartitionsOf(const std::string& name) const;
+  // Those with samples that pass their requests straight to this device.
+  std::vector<const v1::Device*> VolumesOn(const std::string& name) const;
+  // Null if there is none.
+  const v1::MeasuredController* FindController(const std::string& name) const;
   // The stripe unit of a stripe that has this array as a member. Otherwise 0.
   std::uint32_t StripeUnitAbove(const std::string& name) const;
   bool IsCache(const std::string& name) const { return caches_.contains(name); }
@@ -52,6 +56,9 @@ class DeviceGraph {
   absl::flat_hash_map<std::string, const v1::Array*> arrays_;
   absl::flat_hash_map<std::string, const v1::HostCache*> caches_;
   absl::flat_hash_map<std::string, std::vector<const v1::Device*>> partitions_;
+  absl::flat_hash_map<std::string, std::vector<const v1::Device*>> volumes_;
+  // The empty name is the one that serves arrays without an owner.
+  absl::flat_hash_map<std::string, const v1::MeasuredController*> controllers_;
   absl::flat_hash_map<std::string, std::uint32_t> units_above_;
   // What each of the snapshot's caches is in front of.
   std::vector<Names> behind_caches_;

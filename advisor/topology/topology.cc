@@ -112,6 +112,17 @@ void AttachStack(const DeviceGraph& graph, Target& target) {
   }
 }
 
+void AttachOwner(const DeviceGraph& graph, Target& target) {
+  target.volumes = graph.VolumesOn(target.array.name());
+  // Another host's devices are not this one's work.
+  if (target.array.owner().empty() && !snapshot::HostOf(target.array.name()).empty()) return;
+  target.owner = graph.FindController(target.array.owner());
+  if (target.owner == nullptr || target.owner->partner().empty()) return;
+  target.partner = graph.FindController(target.owner->partner());
+  if (target.partner == target.owner) target.partner = nullptr;
+  if (target.partner != nullptr && target.owner->failed()) std::swap(target.owner, target.partner);
+}
+
 void Attach(const v1::Snapshot& snapshot, const DeviceGraph& graph, const DriveUsers& users,
             Target& target) {
   const std::string& name = target.array.name();
@@ -125,6 +136,7 @@ void Attach(const v1::Snapshot& snapshot, const DeviceGraph& graph, const DriveU
   AttachDrives(graph, users, target);
   target.caches = graph.CachesBefore(target.array);
   AttachStack(graph, target);
+  AttachOwner(graph, target);
 }
 
 // Whether it, or some of its drives, may be among the lone devices under other names.
@@ -249,6 +261,13 @@ absl::Status CheckSnapshot(const v1::Snapshot& snapshot) {
     if (array.level() != v1::RAID_LEVEL_UNSPECIFIED && array.drive_count() > 0)
       RETURN_IF_ERROR(messages::ToLayout(array, path).status());
   }
+  names.clear();
+  for (int i = 0; i < snapshot.controllers_size(); ++i) {
+    const std::string& name = snapshot.controllers(i).name();
+    if (name.empty() || !names.insert(name).second)
+      return FieldError(ElementPath("snapshot.controllers", i) + ".name",
+                        "must be given, and unique");
+  }
   return absl::OkStatus();
 }
 
@@ -300,6 +319,21 @@ absl::StatusOr<std::vector<Target>> FindTargets(const v1::Snapshot& snapshot,
   }
   DoubtLoneDevices(snapshot, graph, stated, targets);
   return targets;
+}
+
+absl::StatusOr<std::vector<Target>> UnchosenTargets(const v1::Snapshot& snapshot,
+                                                    const v1::Array& stated,
+                                                    const std::vector<Target>& chosen) {
+  if (snapshot.controllers().empty() || stated.name().empty() || !stated.members().empty())
+    return std::vector<Target>();
+  ASSIGN_OR_RETURN(std::vector<Target> others, FindTargets(snapshot, {}));
+  const Target& one = chosen[0];
+  std::erase_if(others, [&](const Target& other) {
+    return other.array.name() == one.array.name() ||
+           std::ranges::count(one.drive_names, other.array.name()) > 0 ||
+           std::ranges::count(other.drive_names, one.array.name()) > 0;
+  });
+  return others;
 }
 
 }  // namespace stripewise::topology

@@ -40,6 +40,11 @@ struct Target {
   std::vector<const v1::Device*> partitions{};
   // The stripe unit of an array that is striped over this one, or over its groups. Otherwise 0.
   std::uint32_t stripe_unit_above = 0;
+  // The controller that serves it now, and that one's partner. Null if the snapshot has none.
+  const v1::MeasuredController* owner = nullptr;
+  const v1::MeasuredController* partner = nullptr;
+  // The monitored volumes that lie on it.
+  std::vector<const v1::Device*> volumes{};
 };
 
 // The device's drive, without a rotation rate that is its only timing. Tools report that rate for
@@ -54,6 +59,11 @@ bool RanOn(const v1::Run& run, const v1::Array& layout);
 // CheckFields.
 absl::StatusOr<std::vector<Target>> FindTargets(const v1::Snapshot& snapshot,
                                                 const v1::Array& stated);
+
+// The targets that `stated` did not choose, which may still share a processor with the chosen.
+absl::StatusOr<std::vector<Target>> UnchosenTargets(const v1::Snapshot& snapshot,
+                                                    const v1::Array& stated,
+                                                    const std::vector<Target>& chosen);
 
 }  // namespace stripewise::topology
 

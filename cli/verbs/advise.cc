@@ -73,6 +73,10 @@ absl::Status RunAdvise(const Arguments& arguments) {
       if (of_many) array.set_name(request.snapshot().host_name() + "/" + array.name());
       *advice.add_arrays() = std::move(array);
     }
+    for (v1::ControllerAdvice& controller : *of_host.mutable_controllers()) {
+      if (of_many) controller.set_name(request.snapshot().host_name() + "/" + controller.name());
+      *advice.add_controllers() = std::move(controller);
+    }
     return absl::OkStatus();
   }));
   const std::string ranking = many_hosts ? report::FleetReport(RankByHeadroom(advice)) + "\n" : "";

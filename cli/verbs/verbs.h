@@ -9,6 +9,7 @@ namespace stripewise::cli {
 
 Verb AdviseVerb();
 Verb CollectVerb();
+Verb CompareVerb();
 Verb PredictVerb();
 Verb PlanVerb();
 Verb ScaleVerb();

@@ -18,6 +18,10 @@ links_grpc() {
 links_grpc "$program_with_grpc" || fail "the check does not see gRPC where it is"
 if links_grpc "$daemon"; then fail "the daemon links gRPC"; fi
 
+report=$("$daemon")
+[[ $report == *"A: a read takes 20 us"* && $report == *"rg0: would not survive a failover"* ]] ||
+  fail "unexpected report: $report"
+
 # Counters that never move.
 mkdir -p "$TEST_TMPDIR/proc"
 echo "8 0 sda 1000 0 8000 5000 0 0 0 0 0 5000 5000" >"$TEST_TMPDIR/proc/diskstats"

@@ -25,6 +25,7 @@ v1::ArraySummary Summarize(const v1::ArrayAdvice& advice) {
     summary.set_severity(std::max(summary.severity(), finding.severity()));
     if (finding.kind() == v1::Finding::KIND_HEADROOM) summary.set_confidence(finding.confidence());
   }
+  if (advice.has_owner()) *summary.mutable_owner() = advice.owner();
   if (advice.has_load()) summary.set_load_iops(advice.load().iops());
   const double limit = advice.saturation().iops();
   if (limit <= 0) return summary;

@@ -10,6 +10,7 @@ mapfile -t commands < <(sed -nE 's/ +#.*//; s/^(stripewise|tools\/run) //p' READ
 cp -RL examples examples/raid5/* examples/runs.csv "$TEST_TMPDIR"
 cd "$TEST_TMPDIR"
 mkdir proc
+for state in before after; do cp -R examples/raid5 "$state"; done
 echo "8 0 sda 1000 0 8000 5000 0 0 0 0 0 5000 5000" >proc/diskstats
 
 for command in "${commands[@]}"; do

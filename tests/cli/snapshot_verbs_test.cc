@@ -56,6 +56,23 @@ TEST(Advise, SinceAndUntilSelectAPeriodOfASnapshotToo) {
   EXPECT_EQ(RunProgram("advise hours.txtpb --since=20000").exit_code, 2);
 }
 
+TEST(Compare, ARegressionAboveTheStatedSizeExitsThree) {
+  for (const auto& [name, iops] :
+       {std::pair("before.csv", "1000"), std::pair("after.csv", "800")}) {
+    WriteScratchFile(name, std::string("drive_kind,raid,drive_count,pattern,request_bytes,read_"
+                                       "fraction,outstanding,iops\nhdd,raid0,8,random,4096,1,16,") +
+                               iops + "\n");
+  }
+  const Outcome told = RunProgram("compare before.csv after.csv --fail-above=30%");
+  EXPECT_EQ(told.exit_code, 0) << told.err;
+  EXPECT_THAT(told.out, HasSubstr("throughput is -20.0%"));
+  EXPECT_EQ(RunProgram("compare before.csv after.csv --fail-above=20%").exit_code, 3);
+  EXPECT_EQ(
+      JsonText(RunProgram("compare after.csv before.csv --format=json").out, "/arrays/0/change"),
+      "CHANGE_BETTER");
+  ExpectRefusal("compare before.csv", "two files");
+}
+
 TEST(Advise, FindsTheLimitOfAStatedArray) {
   WriteScratchFile("drives.txtpb", FourDrives());
   const Outcome json = RunProgram(kAdviseOnFourDrives + std::string("--format=json"));

@@ -39,6 +39,8 @@ bool TryInput(std::string_view input) {
     return Check(Predict(*predict, GiveUpSoon(input)));
   if (const auto* calibrate = dynamic_cast<const v1::CalibrateRequest*>(any))
     return Check(Calibrate(*calibrate, GiveUpSoon(input)));
+  if (const auto* compare = dynamic_cast<const v1::CompareRequest*>(any))
+    return Check(Compare(*compare, GiveUpSoon(input)));
   if (const auto* solve = dynamic_cast<const v1::SolveRequest*>(any))
     return Check(Solve(*solve, GiveUpSoon(input)));
   if (const auto* plan = dynamic_cast<const v1::PlanRequest*>(any))

@@ -1,5 +1,7 @@
 // The controller or its link saturates before the drives do.
 
+#include <algorithm>
+
 #include "absl/strings/str_cat.h"
 #include "advisor/advice/rule.h"
 #include "base/wording.h"
@@ -12,14 +14,39 @@ using wording::Percent;
 using wording::Rounded;
 using wording::Time;
 
+Claim MeasuredProcessor(const Subject& subject) {
+  const v1::ControllerAdvice& controller = *subject.controller;
+  const std::string whose = controller.is_host() ? "the host's processor"
+                                                 : absl::StrCat(controller.name(), "'s processor");
+  const double used = std::min(controller.iops() / controller.processor_iops(), 1.0);
+  return {subject.pressure(),
+          controller.has_idle_busy_fraction() ? v1::CONFIDENCE_MEDIUM : v1::CONFIDENCE_LOW,
+          absl::StrCat("The limit is ",
+                       controller.hot_spot().empty()
+                           ? whose
+                           : absl::StrCat(controller.hot_spot(), " of ", whose),
+                       ", so more drives would not help. ",
+                       controller.arrays_size() > 1 ? "Its arrays together use " : "The load uses ",
+                       Percent(used), " of what it can serve."),
+          absl::StrCat("measured: its cores are ", Percent(controller.busy_fraction()), " busy at ",
+                       Rounded(controller.iops()), " IOPS"),
+          {},
+          {{"busy_fraction", controller.busy_fraction()},
+           {"iops", controller.iops()},
+           {"processor_iops", controller.processor_iops()}}};
+}
+
 void DetectControllerLimit(const Subject& subject, Findings& findings) {
+  if (subject.advice.saturation().bottleneck() == v1::COMPONENT_CONTROLLER &&
+      subject.estimate.controller_fitted && subject.controller != nullptr &&
+      subject.controller->has_processor_iops())
+    return findings.Add(MeasuredProcessor(subject));
   if (const auto& limit = subject.estimate.measured_limit; limit && !subject.estimate.ceiling) {
     const char* const part = limit->bottleneck == v1::COMPONENT_LINK ? "host link" : "controller";
     return findings.Add(
         {subject.pressure(),
          v1::CONFIDENCE_MEDIUM,
-         absl::StrCat("The ", part, " is the limit: as stated, it passes ", Rounded(limit->iops),
-                      " IOPS."),
+         absl::StrCat("The ", part, " is the limit: it passes ", Rounded(limit->iops), " IOPS."),
          absl::StrCat("measured up to ", Rounded(subject.estimate.peak_iops), " IOPS"),
          {},
          {{"saturation_iops", limit->iops}},
@@ -31,9 +58,17 @@ void DetectControllerLimit(const Subject& subject, Findings& findings) {
   const Situation& situation = *subject.situation;
   const v1::Saturation& saturation = situation.saturation();
   const bool link = saturation.bottleneck() == v1::COMPONENT_LINK;
-  if (!situation.limit_known || saturation.bottleneck() == v1::COMPONENT_DRIVES ||
-      !saturation.has_drives_iops())
-    return;
+  if (!situation.limit_known || saturation.bottleneck() == v1::COMPONENT_DRIVES) return;
+  if (!saturation.has_drives_iops()) {
+    return findings.Add(
+        {situation.Pressure(),
+         v1::CONFIDENCE_MEDIUM,
+         absl::StrCat("The ", link ? "host link" : "controller",
+                      " is the limit, so more drives would not help."),
+         absl::StrCat("modelled: it saturates at ", Rounded(saturation.iops()), " IOPS"),
+         {},
+         {{"saturation_iops", saturation.iops()}}});
+  }
   const std::string forgone = Percent(1 - saturation.iops() / saturation.drives_iops());
   findings.Add(
       {situation.has_load() ? situation.Pressure() : v1::SEVERITY_WARNING,
@@ -74,11 +109,18 @@ void ProposeForControllerLimit(const Situation& situation, Remedies& remedies) {
     return;
   }
   const double time = today.controller.cores * today.controller.count / saturation.iops();
+  // With a shared processor, the scenario has only this array's part of it.
+  const bool shared = situation.target.owner != nullptr && situation.estimate.controller_fitted;
+  const bool host = shared && situation.target.owner->is_host();
+  const std::string summary =
+      shared ? absl::StrCat(
+                   host ? "Use a host processor that is " : "Make the controller or its firmware ",
+                   Rounded(speed), " times as fast")
+             : absl::StrCat("Cut the controller's time a request from ", Time(time), " to ",
+                            Time(time / speed), ", in firmware or with a faster one");
   v1::Controller& faster =
       *remedies
-           .Add(Change::KIND_CONTROLLER, v1::EFFORT_SETTING,
-                absl::StrCat("Cut the controller's time a request from ", Time(time), " to ",
-                             Time(time / speed), ", in firmware or with a faster one"))
+           .Add(Change::KIND_CONTROLLER, shared ? v1::EFFORT_PURCHASE : v1::EFFORT_SETTING, summary)
            .scenario.mutable_array()
            ->mutable_controller();
   faster.set_service_seconds(old.service_seconds() / speed);

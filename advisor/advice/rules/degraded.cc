@@ -62,7 +62,8 @@ void DetectDegraded(const Subject& subject, Findings& findings) {
                          Repairing(subject.target)}};
     findings.Add(claim);
   }
-  if (array.controller().failed_over()) {
+  if (array.controller().failed_over() ||
+      (subject.target.partner != nullptr && subject.target.partner->failed())) {
     findings.Add({v1::SEVERITY_CRITICAL, v1::CONFIDENCE_HIGH,
                   "One controller of the pair is down, and the other carries both loads.",
                   kReported});

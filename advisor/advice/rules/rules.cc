@@ -24,6 +24,9 @@ namespace stripewise::advice {
   RULE(kIncident)              \
   RULE(kStalled)               \
   RULE(kStandingQueue)         \
+  RULE(kNoisyVolume)           \
+  RULE(kControllerImbalance)   \
+  RULE(kFailoverOverload)      \
   RULE(kLowConcurrency)        \
   RULE(kControllerLimit)       \
   RULE(kWriteCacheFull)        \

@@ -1,0 +1,48 @@
+#include "advisor/evidence/alignment.h"
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "advisor/evidence/activity.h"
+
+namespace stripewise::evidence {
+namespace {
+
+bool IsDated(const snapshot::Samples& samples) {
+  return std::ranges::all_of(samples, &v1::Sample::has_end_unix_seconds);
+}
+
+double StartOf(const v1::Sample& sample) { return sample.end_unix_seconds() - Duration(sample); }
+
+}  // namespace
+
+std::vector<std::optional<v1::Sample>> AlignedWith(const snapshot::Samples& clock,
+                                                   const snapshot::Samples& samples) {
+  std::vector<std::optional<v1::Sample>> aligned(clock.size());
+  if (!IsDated(clock) || !IsDated(samples)) {
+    if (std::abs(clock.size() - samples.size()) > 1) return aligned;
+    for (int back = 1; back <= std::min(clock.size(), samples.size()); ++back)
+      aligned[clock.size() - back] = samples[samples.size() - back];
+    return aligned;
+  }
+  int first = 0;
+  for (int i = 0; i < clock.size(); ++i) {
+    const double start = StartOf(clock[i]);
+    const double end = clock[i].end_unix_seconds();
+    while (first < samples.size() && samples[first].end_unix_seconds() <= start) ++first;
+    snapshot::Samples parts;
+    double covered = 0;
+    for (int at = first; at < samples.size() && StartOf(samples[at]) < end; ++at) {
+      const double overlap =
+          std::min(end, samples[at].end_unix_seconds()) - std::max(start, StartOf(samples[at]));
+      if (overlap <= 0) continue;
+      (*parts.Add() = samples[at]).set_duration_seconds(overlap);
+      covered += overlap;
+    }
+    if (!parts.empty() && 2 * covered >= end - start)
+      aligned[i] = parts.size() == 1 ? parts[0] : snapshot::MeanOf(parts);
+  }
+  return aligned;
+}
+
+}  // namespace stripewise::evidence
