@@ -132,7 +132,7 @@ void MoveRepeats(Entries& entries, Entries& repeats) {
 
 Renames FindBetterNames(v1::Snapshot& snapshot) {
   NameSet names;
-  ForEachName(snapshot, [&](const std::string& name) { names.insert(name); });
+  ForEachText(Meaning::kName, snapshot, [&](const std::string& name) { names.insert(name); });
   // A pool or a cache may be called what a logical volume is.
   for (const v1::Array& array : snapshot.arrays()) {
     if (!IsControllerName(array.name()) && !IsKernelName(array.name())) names.erase(array.name());
@@ -158,7 +158,7 @@ void Rename(const Renames& renames, v1::Snapshot& snapshot) {
   for (v1::Device& device : *snapshot.mutable_devices()) {
     if (renames.contains(device.name()) && IsControllerName(device.name())) device.clear_kind();
   }
-  ForEachName(snapshot, [&](std::string& name) {
+  ForEachText(Meaning::kName, snapshot, [&](std::string& name) {
     if (renames.contains(name)) name = renames.at(name);
   });
   v1::Snapshot repeats;

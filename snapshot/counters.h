@@ -12,8 +12,8 @@ class Views;
 
 // Gives each series' device or controller its samples, adding the entry if need be, and clears the
 // counters. What several controllers counted of one device adds up. Resets, and means over the
-// whole time since one, get a warning. On an error, which starts with the field's path, nothing
-// has changed.
+// whole time since one, get a warning. An error starts with the field's path, and leaves the
+// counters as they are.
 absl::Status ConvertCounters(v1::Snapshot& snapshot);
 
 // The same, and takes in the samples that merging has set aside.

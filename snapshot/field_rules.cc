@@ -27,15 +27,15 @@ constexpr auto kFieldRules = std::to_array<FieldRule>({
     {"Snapshot.controllers", Meaning::kEntries},
     {"Snapshot.counters", Meaning::kEntries},
 
-    {"MeasuredController.name", Meaning::kName},
-    {"MeasuredController.partner", Meaning::kName},
+    {"MeasuredController.name", Meaning::kControllerName},
+    {"MeasuredController.partner", Meaning::kControllerName},
     {"MeasuredController.samples", Meaning::kSamples},
     {"MeasuredController.ports", Meaning::kEntries},
     {"MeasuredController.firmware", Meaning::kText},
     {"Port.name", Meaning::kText},
 
     {"CounterSeries.name", Meaning::kName},
-    {"CounterSeries.reporter", Meaning::kName},
+    {"CounterSeries.reporter", Meaning::kControllerName},
     {"CounterSeries.latency_upper_seconds", Meaning::kSamples},
     {"CounterSeries.readings", Meaning::kSamples},
 
@@ -58,7 +58,7 @@ constexpr auto kFieldRules = std::to_array<FieldRule>({
     {"Identity.defects", Meaning::kText},
 
     {"Array.name", Meaning::kName},
-    {"Array.owner", Meaning::kName},
+    {"Array.owner", Meaning::kControllerName},
     {"Array.members", Meaning::kEntries},
     {"Array.drive", Meaning::kFacts},
     {"Array.controller", Meaning::kFacts},
@@ -107,6 +107,18 @@ void VisitTexts(const FieldDescriptor* field, Message& message,
   }
 }
 
+void LayFieldsOver(const Message& newer, Message& known) {
+  google::protobuf::FieldMask stated;
+  for (const FieldDescriptor* field : SetFields(newer)) {
+    const FieldRule* rule = FindRule(*field);
+    if (rule != nullptr && rule->meaning == Meaning::kSamples) continue;
+    if (rule == nullptr || rule->meaning != Meaning::kFacts)
+      known.GetReflection()->ClearField(&known, field);
+    stated.add_paths(field->name());
+  }
+  google::protobuf::util::FieldMaskUtil::MergeMessageTo(newer, stated, {}, &known);
+}
+
 }  // namespace
 
 const FieldRule* FindRule(const FieldDescriptor& field) {
@@ -146,16 +158,12 @@ void UniteLists(Message& other, Message& known) {
   }
 }
 
-void LayOver(const v1::Device& newer, v1::Device& device) {
-  google::protobuf::FieldMask stated;
-  for (const FieldDescriptor* field : SetFields(newer)) {
-    const FieldRule* rule = FindRule(*field);
-    if (rule != nullptr && rule->meaning == Meaning::kSamples) continue;
-    if (rule == nullptr || rule->meaning != Meaning::kFacts)
-      v1::Device::GetReflection()->ClearField(&device, field);
-    stated.add_paths(field->name());
-  }
-  google::protobuf::util::FieldMaskUtil::MergeMessageTo(newer, stated, {}, &device);
+void LayOver(const v1::Device& newer, v1::Device& device) { LayFieldsOver(newer, device); }
+
+void LayOver(const v1::MeasuredController& newer, v1::MeasuredController& controller) {
+  // One that is measured again is back in service.
+  if (!newer.samples().empty()) controller.clear_failed();
+  LayFieldsOver(newer, controller);
 }
 
 }  // namespace stripewise::snapshot

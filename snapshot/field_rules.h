@@ -18,6 +18,8 @@ namespace stripewise::snapshot {
 enum class Meaning : std::uint8_t {
   // Of a device, array or cache, or a reference to one. A list of them is a set.
   kName,
+  // Of a controller, or a reference to one. A device may be called the same.
+  kControllerName,
   // May quote a name, a host or a serial number. A list of them is a set.
   kText,
   // A host's name or a serial number.
@@ -45,6 +47,7 @@ void ForEachText(Meaning meaning, google::protobuf::Message& message,
 
 inline void ForEachName(v1::Snapshot& snapshot, const std::function<void(std::string&)>& visit) {
   ForEachText(Meaning::kName, snapshot, visit);
+  ForEachText(Meaning::kControllerName, snapshot, visit);
 }
 
 // Moves the texts in `other`'s own lists to `known`'s, unless those have them.
@@ -52,6 +55,7 @@ void UniteLists(google::protobuf::Message& other, google::protobuf::Message& kno
 
 // Most snapshots say little of a device, so what `newer` leaves out stays. Copies no samples.
 void LayOver(const v1::Device& newer, v1::Device& device);
+void LayOver(const v1::MeasuredController& newer, v1::MeasuredController& controller);
 
 }  // namespace stripewise::snapshot
 

@@ -119,7 +119,7 @@ class Merger {
   void MergeHost(v1::Snapshot& part) {
     const std::string host = part.host_name();
     if (whole_.host_name().empty()) whole_.set_host_name(host);
-    if (host.empty() || SameHost(host, whole_.host_name())) {
+    if (JoinsPair(part) || host.empty() || SameHost(host, whole_.host_name())) {
       if (whole_.kernel_release().empty()) whole_.set_kernel_release(part.kernel_release());
       if (!part.kernel_release().empty() && part.kernel_release() != whole_.kernel_release()) {
         Warn(Concat("is from kernel ", part.kernel_release(), " and an earlier input from ",
@@ -133,6 +133,10 @@ class Merger {
     LinkPartitions(part);
     ForEachName(part, [&](std::string& name) { name.insert(0, Concat(host, ":")); });
     for (v1::Device& device : *part.mutable_devices()) device.clear_aliases();
+  }
+
+  void SetViewAside(v1::Snapshot& part) {
+    if (!target_.views.Take(part)) Warn("repeats intervals of its controller; counted them once");
   }
 
   void MergeCache(v1::HostCache cache) {
@@ -181,13 +185,12 @@ class Merger {
     const Samples added = std::move(*controller.mutable_samples());
     known.clear_samples();
     controller.clear_samples();
-    if (!known.ports().empty()) controller.clear_ports();
+    NameIndex ports(known.mutable_ports());
+    for (const v1::Port& port : controller.ports())
+      FillGaps(Concat(known.name(), "'s port ", port.name()), port, ports.FindOrAdd(port.name()));
+    controller.clear_ports();
     FillGaps(controller.name(), controller, known);
-    if (samples.empty() || !OneHoldsTheOther(samples, added)) {
-      SeriesJoiner().Add(added, samples);
-    } else if (added.size() > samples.size()) {
-      samples = added;
-    }
+    JoinControllerSamples(added, samples);
     *known.mutable_samples() = std::move(samples);
   }
 
@@ -257,6 +260,21 @@ class Merger {
  private:
   void Warn(std::string_view message) { AddWarning(Concat(source_, ": ", message)); }
 
+  // Each controller of a pair may have a host name of its own. Controllers are called "A" and "B"
+  // everywhere, so a third name means another pair.
+  bool JoinsPair(const v1::Snapshot& part) {
+    const v1::MeasuredController* viewer = Viewer(part);
+    if (viewer == nullptr) return false;
+    const std::string& host = part.host_name();
+    auto& hosts = target_.view_hosts;
+    if (const auto own = hosts.find(viewer->name()); own != hosts.end())
+      return SameHost(host, own->second);
+    if (!hosts.contains(viewer->partner()) && !host.empty() && !SameHost(host, whole_.host_name()))
+      return false;
+    hosts[viewer->name()] = host;
+    return true;
+  }
+
   void MergeFacts(v1::Device& other, v1::Device& known) {
     const std::string& serial = known.identity().serial_number();
     const std::string& other_serial = other.identity().serial_number();
@@ -313,18 +331,26 @@ class Merger {
 
 void Merge(std::string_view source, v1::Snapshot part, v1::Snapshot& whole) {
   MergeTarget target{whole};
+  if (const v1::MeasuredController* viewer = Viewer(whole);
+      viewer != nullptr && Viewer(part) != nullptr) {
+    target.view_hosts[viewer->name()] = whole.host_name();
+    target.views.Take(whole);
+  }
   Merge(source, std::move(part), target);
+  target.views.AddTo(whole);
 }
 
 void Merge(std::string_view source, v1::Snapshot part, MergeTarget& target) {
   Merger merger(source, target);
   for (std::string& warning : *part.mutable_warnings()) merger.AddWarning(std::move(warning));
   merger.MergeHost(part);
+  merger.SetViewAside(part);
   merger.MergeDevices(*part.mutable_devices());
   for (v1::Array& array : *part.mutable_arrays()) merger.MergeArray(std::move(array));
   for (v1::HostCache& cache : *part.mutable_caches()) merger.MergeCache(std::move(cache));
   for (v1::MeasuredController& controller : *part.mutable_controllers())
     merger.MergeController(std::move(controller));
+  for (v1::CounterSeries& series : *part.mutable_counters()) target.counters.Add(std::move(series));
   merger.MergeRuns(*part.mutable_runs());
 }
 

@@ -18,6 +18,7 @@ bool KeepOnly(const Period& period, v1::Snapshot& snapshot) {
   for (v1::MeasuredController& controller : *snapshot.mutable_controllers()) {
     auto& samples = *controller.mutable_samples();
     samples.erase(std::remove_if(samples.begin(), samples.end(), outside), samples.end());
+    any_left = any_left || !samples.empty();
   }
   return any_left;
 }

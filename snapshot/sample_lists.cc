@@ -11,47 +11,77 @@ namespace {
 
 void BlendCores(const v1::Sample& later, double share, v1::Sample& earlier) {
   auto& cores = *earlier.mutable_core_busy_fractions();
-  if (share >= 1) {
+  // Time in which the processor was not measured says nothing of it.
+  if (!HasBusyTime(later)) return;
+  if (share >= 1 || !HasBusyTime(earlier)) {
     cores = later.core_busy_fractions();
   } else if (cores.size() == later.core_busy_fractions_size()) {
     for (int i = 0; i < cores.size(); ++i)
       cores[i] = std::lerp(cores[i], later.core_busy_fractions(i), share);
   } else {
-    if (!earlier.has_busy_fraction() &&
-        (later.has_busy_fraction() || !later.core_busy_fractions().empty()) && !cores.empty())
-      earlier.set_busy_fraction(std::lerp(MeanCoreBusy(earlier), MeanCoreBusy(later), share));
     cores.Clear();
   }
-}
-
-template <class Entries, class Key, class Value>
-auto Blended(const Entries& later, double share, const Entries& earlier, Key key, Value value) {
-  std::map<std::decay_t<std::invoke_result_t<Key, typename Entries::value_type>>, double> blended;
-  for (const auto& entry : earlier) blended[(entry.*key)()] += (1 - share) * (entry.*value)();
-  for (const auto& entry : later) blended[(entry.*key)()] += share * (entry.*value)();
-  return blended;
 }
 
 }  // namespace
 
 void BlendLists(const v1::Sample& later, double share, v1::Sample& earlier) {
   BlendCores(later, share, earlier);
-  const auto threads = Blended(later.threads(), share, earlier.threads(), &v1::ThreadLoad::name,
-                               &v1::ThreadLoad::busy_fraction);
+  MixBars(later, share, 1 - share, earlier);
+  std::map<std::string, double> threads;
+  for (const v1::ThreadLoad& thread : earlier.threads())
+    threads[thread.name()] += (1 - share) * thread.busy_fraction();
+  for (const v1::ThreadLoad& thread : later.threads())
+    threads[thread.name()] += share * thread.busy_fraction();
   earlier.clear_threads();
   for (const auto& [name, busy] : threads) {
     v1::ThreadLoad& thread = *earlier.add_threads();
     thread.set_name(name);
     thread.set_busy_fraction(std::min(busy, 1.0));
   }
-  const auto bars = Blended(later.latency_buckets(), share, earlier.latency_buckets(),
-                            &v1::LatencyBucket::upper_seconds, &v1::LatencyBucket::per_second);
-  earlier.clear_latency_buckets();
+}
+
+void SetMeanLists(const google::protobuf::RepeatedPtrField<v1::Sample>& samples, v1::Sample& mean) {
+  v1::Sample lists;
+  v1::Sample processor;
+  double time = 0;
+  double measured_time = 0;
+  double busy_time = 0;
+  bool has_cores = false;
+  for (const v1::Sample& sample : samples) {
+    const double seconds = sample.duration_seconds() > 0 ? sample.duration_seconds() : 1;
+    time += seconds;
+    BlendLists(sample, seconds / time, lists);
+    if (!HasBusyTime(sample)) continue;
+    measured_time += seconds;
+    busy_time += seconds * MeanCoreBusy(sample);
+    has_cores = has_cores || !sample.core_busy_fractions().empty();
+    BlendCores(sample, seconds / measured_time, processor);
+    processor.set_busy_fraction(std::min(busy_time / measured_time, 1.0));
+  }
+  mean.mutable_threads()->Swap(lists.mutable_threads());
+  mean.mutable_latency_buckets()->Swap(lists.mutable_latency_buckets());
+  *mean.mutable_core_busy_fractions() = processor.core_busy_fractions();
+  if (has_cores && mean.core_busy_fractions().empty())
+    mean.set_busy_fraction(processor.busy_fraction());
+}
+
+void MixBars(const v1::Sample& other, double other_factor, double factor, v1::Sample& sample) {
+  std::map<double, double> bars;
+  for (const v1::LatencyBucket& bar : sample.latency_buckets())
+    bars[bar.upper_seconds()] += factor * bar.per_second();
+  for (const v1::LatencyBucket& bar : other.latency_buckets())
+    bars[bar.upper_seconds()] += other_factor * bar.per_second();
+  sample.clear_latency_buckets();
   for (const auto& [upper, rate] : bars) {
-    v1::LatencyBucket& bucket = *earlier.add_latency_buckets();
+    v1::LatencyBucket& bucket = *sample.add_latency_buckets();
     bucket.set_upper_seconds(upper);
     bucket.set_per_second(rate);
   }
+}
+
+bool HasBusyTime(const v1::Sample& sample) {
+  return sample.has_busy_fraction() || !sample.core_busy_fractions().empty();
 }
 
 double MeanCoreBusy(const v1::Sample& sample) {

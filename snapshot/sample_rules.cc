@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "snapshot/sample_lists.h"
 
@@ -162,6 +163,12 @@ void Append(const Sample& later, Sample& earlier) {
   const Weights second(
       later, later.has_duration_seconds() ? later.duration_seconds() : interval * second_count);
   const double peak = std::max(PeakIops(earlier), PeakIops(later));
+  const double share = second.time / (first.time + second.time);
+  // Cores that do not match leave their mean.
+  const bool only_mean = HasBusyTime(earlier) && HasBusyTime(later) &&
+                         earlier.core_busy_fractions_size() != later.core_busy_fractions_size();
+  const double busy = std::lerp(MeanCoreBusy(earlier), MeanCoreBusy(later), share);
+  BlendLists(later, share, earlier);
 
   for (const SampleRule& rule : kSampleRules) {
     switch (rule.aggregate) {
@@ -181,7 +188,46 @@ void Append(const Sample& later, Sample& earlier) {
         AppendMean(rule, later, second.Of(rule), first.Of(rule), earlier);
     }
   }
-  BlendLists(later, second.time / (first.time + second.time), earlier);
+  if (only_mean) earlier.set_busy_fraction(busy);
+}
+
+void AddStream(const Sample& other, double share, Sample& sample) {
+  const Sample own = sample;
+  const Weights first(own, 1);
+  const Weights second(other, share);
+  for (const SampleRule& rule : kSampleRules) {
+    if (rule.aggregate < Aggregate::kRate) continue;
+    if (rule.aggregate > Aggregate::kLevel) {
+      AppendMean(rule, other, second.Of(rule), first.Of(rule), sample);
+    } else if ((!rule.has(own) && (Completions(own) > 0 || !rule.has(other))) ||
+               (!rule.has(other) && Completions(other) > 0)) {
+      rule.clear(sample);
+    } else {
+      rule.set(sample, rule.get(own) + share * rule.get(other));
+    }
+  }
+  if (sample.busy_fraction() > 1) sample.set_busy_fraction(1);
+  if (sample.program_busy_fraction() > 1) sample.set_program_busy_fraction(1);
+  // Each controller has its own cache, and the fuller one holds writes up first.
+  if (own.has_dirty_fraction() || other.has_dirty_fraction())
+    sample.set_dirty_fraction(std::max(own.dirty_fraction(), other.dirty_fraction()));
+  // The peaks need not have coincided.
+  if (own.has_peak_iops() || other.has_peak_iops()) {
+    sample.set_peak_iops(
+        std::max(PeakIops(own) + share * Iops(other), Iops(own) + PeakIops(other)));
+  }
+  // One may time reads and writes together, and the other apart.
+  if (!MeanLatency(sample) && MeanLatency(own) && MeanLatency(other) && Iops(sample) > 0) {
+    sample.set_latency_seconds((MeanLatency(own).value_or(0) * first.requests +
+                                MeanLatency(other).value_or(0) * second.requests) /
+                               Iops(sample));
+  }
+  if ((own.latency_buckets().empty() && Iops(own) > 0) ||
+      (other.latency_buckets().empty() && Iops(other) > 0)) {
+    sample.clear_latency_buckets();
+  } else {
+    MixBars(other, share, 1, sample);
+  }
 }
 
 Sample MeanOf(const google::protobuf::RepeatedPtrField<Sample>& samples) {
@@ -203,12 +249,7 @@ Sample MeanOf(const google::protobuf::RepeatedPtrField<Sample>& samples) {
       kSampleRules[i].set(
           mean, sums[i] / (kSampleRules[i].aggregate == Aggregate::kRate ? time : totals[i]));
   }
-  time = 0;
-  for (const Sample& sample : samples) {
-    const double seconds = sample.duration_seconds() > 0 ? sample.duration_seconds() : 1;
-    BlendLists(sample, seconds / (time + seconds), mean);
-    time += seconds;
-  }
+  SetMeanLists(samples, mean);
   return mean;
 }
 
@@ -237,6 +278,11 @@ Sample WithoutUnmeasured(Sample sample) {
   if (sample.end_unix_seconds() < 0) sample.clear_end_unix_seconds();
   const Weights weights(sample, 1);
   for (const SampleRule& rule : kSampleRules) {
+    // Zero is a reading like any other for these.
+    if (rule.field == Sample::kDirtyFractionFieldNumber ||
+        rule.field == Sample::kProgramBusyFractionFieldNumber ||
+        (rule.field == Sample::kMeanSeekBytesFieldNumber && Iops(sample) > 0))
+      continue;
     const bool is_zero = !(rule.get(sample) > 0);
     if (rule.aggregate == Aggregate::kLevel && is_zero && Iops(sample) > 0) rule.clear(sample);
     if (rule.aggregate > Aggregate::kLevel && (is_zero || weights.Of(rule) == 0))

@@ -58,6 +58,11 @@ double Wait(const v1::Sample& sample);
 // that one of them lacks is left out, unless that one has no weight in it.
 void Append(const v1::Sample& later, v1::Sample& earlier);
 
+// Adds to `sample` another stream of requests to the same device, which ran for this share of its
+// time. Rates and queues add, latencies are weighed by their requests, and busy times add up to at
+// most all the time. A figure that one of them lacks is left out, unless that one was idle.
+void AddStream(const v1::Sample& other, double share, v1::Sample& sample);
+
 // Each rate over all the time, and each other mean over the samples that have it. A sample of
 // unknown length counts as a second.
 v1::Sample MeanOf(const google::protobuf::RepeatedPtrField<v1::Sample>& samples);

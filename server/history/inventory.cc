@@ -16,6 +16,7 @@ constexpr int kMostRuns = 500;
 
 const std::string& NameOf(const Entry& entry) {
   if (entry.has_device()) return entry.device().name();
+  if (entry.has_controller()) return entry.controller().name();
   return entry.has_array() ? entry.array().name() : entry.cache().name();
 }
 
@@ -43,19 +44,31 @@ class Index {
   std::map<std::pair<Entry::ThingCase, std::string>, Entry*> entries_;
 };
 
-void UpdateDevice(const Device& device, double time, Entry& entry) {
-  for (const Sample& sample : device.samples())
+// For a device or a controller. `known` is the entry's.
+template <class Thing>
+void UpdateSampled(const Thing& thing, double time, Entry& entry, Thing& known) {
+  for (const Sample& sample : thing.samples())
     entry.set_sampled_unix_seconds(
         std::max(entry.sampled_unix_seconds(), sample.end_unix_seconds()));
   if (time >= entry.described_unix_seconds()) {
-    snapshot::LayOver(device, *entry.mutable_device());
+    snapshot::LayOver(thing, known);
     entry.set_described_unix_seconds(time);
     return;
   }
-  Device older;
-  snapshot::LayOver(device, older);
-  snapshot::LayOver(entry.device(), older);
-  *entry.mutable_device() = older;
+  Thing older;
+  snapshot::LayOver(thing, older);
+  snapshot::LayOver(known, older);
+  known = older;
+}
+
+// True if it has failed, or is back.
+bool UpdateController(const v1::MeasuredController& controller, double time, Entry& entry) {
+  const bool is_late = time < entry.described_unix_seconds();
+  const bool had_failed = entry.controller().failed();
+  v1::MeasuredController& known = *entry.mutable_controller();
+  UpdateSampled(controller, time, entry, known);
+  if (is_late && !had_failed && known.failed()) known.clear_failed();
+  return known.failed() != had_failed;
 }
 
 // An array whose member a later one has taken was dismantled or renamed.
@@ -80,16 +93,16 @@ void DropReplacedArrays(Inventory& inventory) {
   });
 }
 
-// Takes with each the array or cache of its name.
+// And silent controllers. Takes with each device the array or cache of its name.
 void DropSilentDevices(Inventory& inventory) {
-  std::set<std::string> silent;
+  std::set<std::pair<bool, std::string>> silent;
   const double horizon = inventory.newest_unix_seconds() - kForgottenAfterSeconds;
   for (const Entry& entry : inventory.entries()) {
     if (entry.has_sampled_unix_seconds() && entry.sampled_unix_seconds() < horizon)
-      silent.insert(NameOf(entry));
+      silent.emplace(entry.has_controller(), NameOf(entry));
   }
   EraseIf(inventory, [&](const Entry& entry) {
-    return silent.contains(NameOf(entry)) && entry.described_unix_seconds() < horizon;
+    return silent.contains({entry.has_controller(), NameOf(entry)}) && entry.described_unix_seconds() < horizon;
   });
 }
 
@@ -107,23 +120,35 @@ void AddRuns(const Snapshot& snapshot, Inventory& inventory) {
 
 bool Update(const Snapshot& snapshot, double now, Inventory& inventory) {
   std::optional<double> newest;
-  for (const Device& device : snapshot.devices()) {
-    for (const Sample& sample : device.samples())
+  ForEachSampled(snapshot, [&](const auto& thing) {
+    for (const Sample& sample : thing.samples())
       newest = std::max(newest.value_or(0), sample.end_unix_seconds());
+  });
+  std::optional<double> read;
+  for (const v1::CounterSeries& series : snapshot.counters()) {
+    for (const v1::CounterReading& reading : series.readings()) {
+      if (reading.has_unix_seconds()) read = std::max(read.value_or(0), reading.unix_seconds());
+    }
   }
-  const double time = newest.value_or(now);
+  const double time = std::max(newest, read).value_or(now);
   if (!snapshot.kernel_release().empty() && time >= inventory.newest_unix_seconds())
     inventory.set_kernel_release(snapshot.kernel_release());
   inventory.set_newest_unix_seconds(std::max(inventory.newest_unix_seconds(), newest.value_or(0)));
 
   Index index(inventory);
-  for (const Device& device : snapshot.devices())
-    UpdateDevice(device, time, index.FindOrAdd(Entry::kDevice, device.name()));
+  for (const Device& device : snapshot.devices()) {
+    Entry& entry = index.FindOrAdd(Entry::kDevice, device.name());
+    UpdateSampled(device, time, entry, *entry.mutable_device());
+  }
   bool changed = false;
+  for (const v1::MeasuredController& controller : snapshot.controllers()) {
+    Entry& entry = index.FindOrAdd(Entry::kController, controller.name());
+    changed = UpdateController(controller, time, entry) || changed;
+  }
   for (const v1::Array& array : snapshot.arrays()) {
     Entry& entry = index.FindOrAdd(Entry::kArray, array.name());
     if (time < entry.described_unix_seconds()) continue;
-    changed = changed || !entry.has_array() ||
+    changed = changed || !entry.has_array() || array.owner() != entry.array().owner() ||
               array.failed_drive_count() != entry.array().failed_drive_count() ||
               array.maintenance() != entry.array().maintenance();
     *entry.mutable_array() = array;
@@ -151,6 +176,7 @@ Snapshot Described(const std::string& host, const Inventory& inventory) {
     if (entry.has_device()) *snapshot.add_devices() = entry.device();
     if (entry.has_array()) *snapshot.add_arrays() = entry.array();
     if (entry.has_cache()) *snapshot.add_caches() = entry.cache();
+    if (entry.has_controller()) *snapshot.add_controllers() = entry.controller();
   }
   return snapshot;
 }
@@ -159,8 +185,9 @@ Snapshot Outlined(const std::string& host, const Inventory& inventory) {
   Snapshot snapshot = Described(host, inventory);
   auto device = snapshot.mutable_devices()->begin();
   for (const Entry& entry : inventory.entries()) {
+    if (!entry.has_device()) continue;
     if (entry.has_sampled_unix_seconds()) device->add_samples();
-    if (entry.has_device()) ++device;
+    ++device;
   }
   return snapshot;
 }

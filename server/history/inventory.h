@@ -10,7 +10,7 @@
 namespace stripewise::server::history {
 
 // Takes in all but the samples, which have end times. A snapshot without any is as of `now`. True
-// if an array is new or in another state.
+// if an array is new, or an array or controller is in another state.
 bool Update(const Snapshot& snapshot, double now, Inventory& inventory);
 
 // Without samples.

@@ -33,6 +33,13 @@ std::vector<std::vector<std::string>> Steps() {
       ("CREATE TABLE receipts (id INTEGER PRIMARY KEY, "
        "host TEXT NOT NULL REFERENCES hosts ON DELETE CASCADE, digest BLOB NOT NULL, "
        "UNIQUE (host, digest))"),
+  },
+  // From here on, slices and inventories also have controllers, and slices their views.
+  {
+      // series is a v1.CounterSeries with its last reading, and identity its SeriesKey.
+      ("CREATE TABLE readings (host TEXT NOT NULL REFERENCES hosts ON DELETE CASCADE, "
+       "identity BLOB NOT NULL, pushed REAL NOT NULL, series BLOB NOT NULL, "
+       "PRIMARY KEY (host, identity))"),
   }};
 }
 

@@ -4,12 +4,14 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <tuple>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "base/status_macros.h"
 #include "server/history/stored.h"
 #include "snapshot/sample_rules.h"
+#include "snapshot/views.h"
 
 namespace stripewise::server::history {
 namespace {
@@ -51,7 +53,9 @@ void Absorb(const DeviceSlice& part, DeviceSlice& whole) {
   const bool is_later = part.sample().end_unix_seconds() >= whole.sample().end_unix_seconds();
   Sample merged = is_later ? whole.sample() : part.sample();
   snapshot::Append(is_later ? part.sample() : whole.sample(), merged);
-  *whole.mutable_sample() = snapshot::WithoutUnmeasured(std::move(merged));
+  // An idle processor's zero is a measurement.
+  *whole.mutable_sample() =
+      whole.of_controller() ? std::move(merged) : snapshot::WithoutUnmeasured(std::move(merged));
   std::vector<Span> spans;
   AppendSpans(whole, spans);
   AppendSpans(part, spans);
@@ -69,12 +73,12 @@ void Absorb(const DeviceSlice& part, DeviceSlice& whole) {
   }
 }
 
-// Leaves each device once.
+// Leaves each device, view of a device and controller once.
 void Consolidate(Slice& slice) {
   Slice result;
-  absl::flat_hash_map<std::string, DeviceSlice*> by_name;
+  absl::flat_hash_map<std::tuple<bool, std::string, std::string>, DeviceSlice*> by_name;
   for (DeviceSlice& device : *slice.mutable_devices()) {
-    DeviceSlice*& kept = by_name[device.name()];
+    DeviceSlice*& kept = by_name[{device.of_controller(), device.name(), device.reporter()}];
     if (kept == nullptr) {
       *(kept = result.add_devices()) = std::move(device);
     } else {
@@ -130,18 +134,20 @@ double Middle(const Sample& sample) {
   return sample.end_unix_seconds() - sample.duration_seconds() / 2;
 }
 
-using Coverage = absl::flat_hash_map<std::string, std::vector<Span>>;
+// Whether it is a controller, and its name.
+using ThingKey = std::pair<bool, std::string>;
+using Coverage = absl::flat_hash_map<ThingKey, std::vector<Span>>;
 
-// What each device has of the time that the snapshot is about.
-absl::StatusOr<Coverage> CoverageOf(const Snapshot& snapshot, Connection& database) {
+// What each device has of the time that the snapshot is about, other controllers' views apart.
+absl::StatusOr<Coverage> CoverageOf(const Snapshot& snapshot, const std::string& reporter, Connection& database) {
   double first = HUGE_VAL;
   double last = 0;
-  for (const Device& device : snapshot.devices()) {
-    for (const Sample& sample : device.samples()) {
+  ForEachSampled(snapshot, [&](const auto& thing) {
+    for (const Sample& sample : thing.samples()) {
       first = std::min(first, Middle(sample));
       last = std::max(last, Middle(sample));
     }
-  }
+  });
   ASSIGN_OR_RETURN(
       const std::vector<Slice> slices,
       ReadAll<Slice>(database,
@@ -149,7 +155,10 @@ absl::StatusOr<Coverage> CoverageOf(const Snapshot& snapshot, Connection& databa
                      {snapshot.host_name(), first, last}));
   Coverage coverage;
   for (const Slice& slice : slices) {
-    for (const DeviceSlice& device : slice.devices()) AppendSpans(device, coverage[device.name()]);
+    for (const DeviceSlice& device : slice.devices()) {
+      if (reporter.empty() || device.reporter().empty() || device.reporter() == reporter)
+        AppendSpans(device, coverage[{device.of_controller(), device.name()}]);
+    }
   }
   for (auto& [name, spans] : coverage) spans = Joined(spans, 0);
   return coverage;
@@ -162,44 +171,59 @@ bool Covers(const std::vector<Span>& spans, double time) {
 
 }  // namespace
 
-absl::StatusOr<v1::PushSnapshotsResponse> AddSamples(const Snapshot& snapshot, bool may_repeat,
-                                                     Connection& database) {
+absl::Status AddSamples(const Snapshot& snapshot, const std::string& reporter, bool may_repeat,
+                        Connection& database, v1::PushSnapshotsResponse& receipt) {
   Coverage coverage;
   if (may_repeat) {
-    ASSIGN_OR_RETURN(coverage, CoverageOf(snapshot, database));
+    ASSIGN_OR_RETURN(coverage, CoverageOf(snapshot, reporter, database));
   }
-  v1::PushSnapshotsResponse receipt;
   Buckets buckets;
-  for (const Device& device : snapshot.devices()) {
-    for (const Sample& sample : device.samples()) {
-      if (Covers(coverage[device.name()], Middle(sample))) {
+  ForEachSampled(snapshot, [&]<class Thing>(const Thing& thing) {
+    constexpr bool kIsController = std::is_same_v<Thing, v1::MeasuredController>;
+    const std::vector<Span>& covered = coverage[{kIsController, thing.name()}];
+    for (const Sample& sample : thing.samples()) {
+      if (Covers(covered, Middle(sample))) {
         receipt.set_repeated_samples(receipt.repeated_samples() + 1);
         continue;
       }
       receipt.set_stored_samples(receipt.stored_samples() + 1);
       DeviceSlice& added = *buckets[BucketOf(sample.end_unix_seconds(), 0)].add_devices();
-      added.set_name(device.name());
+      added.set_name(thing.name());
+      added.set_of_controller(kIsController);
+      added.set_reporter(kIsController ? std::string() : reporter);
       *added.mutable_sample() = sample;
       added.add_covered(sample.end_unix_seconds() - sample.duration_seconds());
       added.add_covered(sample.end_unix_seconds());
     }
-  }
+  });
   RETURN_IF_ERROR(Put(snapshot.host_name(), 0, std::move(buckets), database));
-  RETURN_IF_ERROR(Thin(snapshot.host_name(), database));
-  return receipt;
+  return Thin(snapshot.host_name(), database);
 }
 
 absl::Status ReadSamples(Connection& database, Snapshot& snapshot) {
   ASSIGN_OR_RETURN(std::vector<Slice> slices,
                    ReadAll<Slice>(database, "SELECT slice FROM slices WHERE host = ? ORDER BY ends",
                                   {snapshot.host_name()}));
-  absl::flat_hash_map<std::string, Device*> by_name;
-  for (Device& device : *snapshot.mutable_devices()) by_name[device.name()] = &device;
+  absl::flat_hash_map<ThingKey, snapshot::Samples*> by_name;
+  ForEachSampled(snapshot, [&]<class Thing>(Thing& thing) {
+    by_name[{std::is_same_v<Thing, v1::MeasuredController>, thing.name()}] = thing.mutable_samples();
+  });
+  // By the series that they belong to, and then by reporter.
+  absl::flat_hash_map<snapshot::Samples*, std::map<std::string, snapshot::Samples>> views;
   for (Slice& slice : slices) {
     for (DeviceSlice& part : *slice.mutable_devices()) {
-      if (const auto device = by_name.find(part.name()); device != by_name.end())
-        device->second->mutable_samples()->AddAllocated(part.release_sample());
+      const auto found = by_name.find(ThingKey(part.of_controller(), part.name()));
+      if (found == by_name.end()) continue;
+      (part.reporter().empty() ? *found->second : views[found->second][part.reporter()])
+          .AddAllocated(part.release_sample());
     }
+  }
+  for (auto& [series, by_reporter] : views) {
+    snapshot::Samples sum;
+    for (auto& [reporter, view] : by_reporter)
+      sum = snapshot::SumOfSeries(std::move(sum), std::move(view));
+    series->MergeFrom(sum);
+    snapshot::SortByEnd(*series);
   }
   return absl::OkStatus();
 }

@@ -12,11 +12,12 @@
 namespace stripewise::server::history {
 
 // Every sample has an end time. With `may_repeat`, one whose middle lies in a time that its device
-// already has a sample for is left out. Call it in a transaction.
-absl::StatusOr<v1::PushSnapshotsResponse> AddSamples(const v1::Snapshot& snapshot, bool may_repeat,
-                                                     Connection& database);
+// already has a sample for is left out. The devices' samples are the view of `reporter`, unless
+// that is empty, and other controllers' views are no repeats of it. Call it in a transaction.
+absl::Status AddSamples(const v1::Snapshot& snapshot, const std::string& reporter, bool may_repeat,
+                        Connection& database, v1::PushSnapshotsResponse& receipt);
 
-// Gives the snapshot's devices their samples, oldest first.
+// Gives the snapshot's devices and controllers their samples, oldest first. Views are summed.
 absl::Status ReadSamples(Connection& database, v1::Snapshot& snapshot);
 
 }  // namespace stripewise::server::history

@@ -8,14 +8,19 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <set>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "advisor/advisor.h"
 #include "base/status_macros.h"
 #include "server/history/inventory.h"
+#include "server/history/readings.h"
 #include "server/history/schema.h"
 #include "server/history/slices.h"
+#include "snapshot/counter_series.h"
+#include "snapshot/name_index.h"
+#include "snapshot/views.h"
 
 namespace stripewise::server::history {
 namespace {
@@ -33,34 +38,76 @@ absl::Status Check(const Snapshot& snapshot, double now) {
   if (host.empty() || host.size() > kLongestHostName || absl::StrContains(host, '/'))
     return absl::InvalidArgumentError("snapshot.host_name: give 1 to 255 bytes, without \"/\"");
   RETURN_IF_ERROR(ArrayNames(snapshot).status());
-  for (int i = 0; i < snapshot.devices_size(); ++i) {
-    if (std::ranges::any_of(snapshot.devices(i).samples(), [&](const Sample& sample) {
-          return sample.end_unix_seconds() > now + kMostSecondsAhead;
-        })) {
-      return absl::InvalidArgumentError(absl::StrCat(
-          "snapshot.devices[", i, "].samples: end over a day from now; check the host's clock"));
+  RETURN_IF_ERROR(snapshot::CheckCounters(snapshot.counters(), "snapshot.counters"));
+  std::set<std::string> names;
+  for (int i = 0; i < snapshot.controllers_size(); ++i) {
+    const std::string& name = snapshot.controllers(i).name();
+    if (name.empty() || !names.insert(name).second) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("snapshot.controllers[", i, "].name: must be given, and unique"));
     }
   }
-  return absl::OkStatus();
+  const auto check_clock = [&](const char* list, const auto& things, const char* field, auto entries,
+                               auto time) {
+    for (int i = 0; i < things.size(); ++i) {
+      for (const auto& entry : entries(things[i])) {
+        if ((entry.*time)() <= now + kMostSecondsAhead) continue;
+        return absl::InvalidArgumentError(absl::StrCat(
+            "snapshot.", list, "[", i, "].", field,
+            ": end over a day from now; check the host's clock"));
+      }
+    }
+    return absl::OkStatus();
+  };
+  const auto samples = [](const auto& thing) -> const auto& { return thing.samples(); };
+  const auto readings = [](const auto& series) -> const auto& { return series.readings(); };
+  RETURN_IF_ERROR(
+      check_clock("devices", snapshot.devices(), "samples", samples, &Sample::end_unix_seconds));
+  RETURN_IF_ERROR(check_clock("controllers", snapshot.controllers(), "samples", samples,
+                              &Sample::end_unix_seconds));
+  return check_clock("counters", snapshot.counters(), "readings", readings,
+                     &v1::CounterReading::unix_seconds);
 }
 
 bool IsDated(const Snapshot& snapshot) {
-  return std::ranges::all_of(snapshot.devices(), [](const Device& device) {
-    return std::ranges::all_of(device.samples(), &Sample::has_end_unix_seconds);
+  bool dated = std::ranges::all_of(snapshot.counters(), [](const v1::CounterSeries& series) {
+    return std::ranges::all_of(series.readings(), &v1::CounterReading::has_unix_seconds);
   });
+  ForEachSampled(snapshot, [&](const auto& thing) {
+    dated = dated && std::ranges::all_of(thing.samples(), &Sample::has_end_unix_seconds);
+  });
+  return dated;
 }
 
-// Each device's last sample ends now.
+// Each device's and controller's last sample ends now.
 void Date(double now, Snapshot& snapshot) {
-  for (Device& device : *snapshot.mutable_devices()) {
+  ForEachSampled(snapshot, [&](auto& thing) {
     double end = now;
-    for (int i = device.samples_size() - 1; i >= 0; --i) {
-      Sample& sample = *device.mutable_samples(i);
+    for (int i = thing.samples_size() - 1; i >= 0; --i) {
+      Sample& sample = *thing.mutable_samples(i);
       if (!sample.has_end_unix_seconds()) sample.set_end_unix_seconds(std::max(end, 0.0));
       end = sample.end_unix_seconds() -
             (sample.has_duration_seconds() ? sample.duration_seconds() : 1);
     }
+  });
+}
+
+// Stores what the counters give, and adds it to the snapshot for the inventory to see.
+absl::Status AddCounters(Snapshot& snapshot, double now, Connection& database,
+                         v1::PushSnapshotsResponse& receipt) {
+  if (snapshot.counters().empty()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(auto views, ContinueCounters(snapshot, now, database));
+  snapshot::NameIndex devices(snapshot.mutable_devices());
+  snapshot::NameIndex controllers(snapshot.mutable_controllers());
+  for (auto& [reporter, view] : views) {
+    const bool dated = IsDated(view);
+    Date(now, view);
+    RETURN_IF_ERROR(AddSamples(view, reporter, dated, database, receipt));
+    for (const Device& device : view.devices()) devices.FindOrAdd(device.name()).MergeFrom(device);
+    for (const v1::MeasuredController& controller : view.controllers())
+      controllers.FindOrAdd(controller.name()).MergeFrom(controller);
   }
+  return absl::OkStatus();
 }
 
 std::string Digest(const Snapshot& snapshot) {
@@ -72,7 +119,7 @@ std::string Digest(const Snapshot& snapshot) {
 }
 
 // What stays the same when a log is sent again with other descriptions.
-Snapshot OnlySamples(const Snapshot& snapshot) {
+Snapshot OnlySamples(const Snapshot& snapshot, const std::string& reporter) {
   Snapshot bare;
   for (const Device& device : snapshot.devices()) {
     if (device.samples().empty()) continue;
@@ -82,6 +129,13 @@ Snapshot OnlySamples(const Snapshot& snapshot) {
   }
   std::sort(bare.mutable_devices()->pointer_begin(), bare.mutable_devices()->pointer_end(),
             [](const Device* a, const Device* b) { return a->name() < b->name(); });
+  for (const v1::MeasuredController& controller : snapshot.controllers()) {
+    if (controller.samples().empty() && controller.name() != reporter) continue;
+    v1::MeasuredController& kept = *bare.add_controllers();
+    kept.set_name(controller.name());
+    *kept.mutable_samples() = controller.samples();
+  }
+  *bare.mutable_counters() = snapshot.counters();
   return bare;
 }
 
@@ -150,9 +204,12 @@ Store::~Store() {
 
 absl::StatusOr<Store::Added> Store::Add(Snapshot snapshot, double now) {
   RETURN_IF_ERROR(Check(snapshot, now));
+  const v1::MeasuredController* viewer = snapshot::Viewer(snapshot);
+  const std::string reporter = viewer == nullptr ? "" : viewer->name();
+  snapshot::NameReporters(snapshot);
   const bool dated = IsDated(snapshot);
   const std::string digest = dated ? "" : Digest(snapshot);
-  const std::string digest_of_samples = dated ? "" : Digest(OnlySamples(snapshot));
+  const std::string digest_of_samples = dated ? "" : Digest(OnlySamples(snapshot, reporter));
   Date(now, snapshot);
   const std::string& host = snapshot.host_name();
   Added added;
@@ -161,16 +218,17 @@ absl::StatusOr<Store::Added> Store::Add(Snapshot snapshot, double now) {
     RETURN_IF_ERROR(writer_->Run("INSERT OR IGNORE INTO hosts VALUES (?, x'')", {host}));
     ASSIGN_OR_RETURN(const bool repeat, dated ? false : IsRepeat(host, digest));
     ASSIGN_OR_RETURN(const bool same_samples, dated ? false : IsRepeat(host, digest_of_samples));
+    if (repeat || same_samples) {
+      ForEachSampled(snapshot, [&](const auto& thing) {
+        added.receipt.set_repeated_samples(added.receipt.repeated_samples() + thing.samples_size());
+      });
+    } else {
+      RETURN_IF_ERROR(AddSamples(snapshot, reporter, dated, *writer_, added.receipt));
+      RETURN_IF_ERROR(AddCounters(snapshot, now, *writer_, added.receipt));
+    }
     if (!repeat) {
       ASSIGN_OR_RETURN(added.state_changed, Describe(snapshot, now));
     }
-    if (repeat || same_samples) {
-      for (const Device& device : snapshot.devices())
-        added.receipt.set_repeated_samples(added.receipt.repeated_samples() +
-                                           device.samples_size());
-      return absl::OkStatus();
-    }
-    ASSIGN_OR_RETURN(added.receipt, AddSamples(snapshot, dated, *writer_));
     return absl::OkStatus();
   };
   RETURN_IF_ERROR(writer_->Transact(add));

@@ -4,6 +4,7 @@
 #define STRIPEWISE_SERVER_HISTORY_STORED_H_
 
 #include <string>
+#include <type_traits>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -19,6 +20,18 @@ using ::stripewise::history::v1::Slice;
 using v1::Device;
 using v1::Sample;
 using v1::Snapshot;
+
+// Visits each device and then each controller.
+template <class AnySnapshot, class Visit>
+void ForEachSampled(AnySnapshot& snapshot, Visit visit) {
+  if constexpr (std::is_const_v<AnySnapshot>) {
+    for (const auto& device : snapshot.devices()) visit(device);
+    for (const auto& controller : snapshot.controllers()) visit(controller);
+  } else {
+    for (auto& device : *snapshot.mutable_devices()) visit(device);
+    for (auto& controller : *snapshot.mutable_controllers()) visit(controller);
+  }
+}
 
 // The message in each row's first column.
 template <class Message>
