@@ -12,6 +12,7 @@
 #include "collectors/kernel/mdstat.h"
 #include "collectors/kernel/sysfs.h"
 #include "collectors/kernel/sysfs_dump.h"
+#include "collectors/live_processor.h"
 #include "collectors/live_programs.h"
 #include "collectors/text/message_file.h"
 #include "collectors/text/source.h"
@@ -41,14 +42,17 @@ std::function<double()> SystemClock() {
 void Sleep(double seconds) { std::this_thread::sleep_for(Seconds(seconds)); }
 
 // Makes the same log that a user would, so that there is one path from counters to samples.
-absl::StatusOr<v1::Snapshot> SampleDisks(const std::string& path, const LiveOptions& options) {
+absl::StatusOr<v1::Snapshot> SampleDisks(const std::string& path, const LiveOptions& options,
+                                         ProcessorSampler& processor) {
   const std::function<double()> now = options.now ? options.now : SystemClock();
   const std::function<void(double)> sleep = options.sleep ? options.sleep : Sleep;
   std::string log;
   for (int reading = -1; reading < options.intervals; ++reading) {
     if (reading >= 0) sleep(options.interval_seconds);
     ASSIGN_OR_RETURN(const std::string counters, ReadFile(path));
-    absl::StrAppendFormat(&log, "TS %.6f\n%s\n", now(), counters);
+    const std::string time = absl::StrFormat("TS %.6f", now());
+    processor.Read(ParseTimestamp(time));
+    log += Concat(time, "\n", counters, "\n");
   }
   return ReadDiskstats({.name = ToUtf8(path), .text = ToUtf8(log)});
 }
@@ -121,9 +125,12 @@ absl::StatusOr<v1::Snapshot> CollectLive(const LiveOptions& options) {
   // The caches are read before and after, so that their hit ratios are those of the same load.
   const std::string bcache_before = CacheCounts(DumpSysfs(sys_block).value_or(""));
   const std::string arc_before = ReadIfPresent(arcstats).value_or("");
-  const absl::StatusOr<v1::Snapshot> load = SampleDisks(root / "proc/diskstats", options);
+  ProcessorSampler processor(root / "proc");
+  const absl::StatusOr<v1::Snapshot> load =
+      SampleDisks(root / "proc/diskstats", options, processor);
   v1::Snapshot snapshot = load.value_or(v1::Snapshot());
   if (!load.ok()) LeaveOut(load.status(), snapshot);
+  processor.AddTo(snapshot);
   snapshot.set_host_name(KernelSetting(root, "hostname"));
   snapshot.set_kernel_release(KernelSetting(root, "osrelease"));
 

@@ -12,6 +12,7 @@
 #include "snapshot/device_kind.h"
 #include "snapshot/device_names.h"
 #include "snapshot/entries.h"
+#include "snapshot/host_processor.h"
 #include "snapshot/partitions.h"
 #include "snapshot/pool_totals.h"
 
@@ -184,6 +185,7 @@ void JoinDevices(v1::Snapshot& snapshot) {
   JoinPoolTotals(snapshot);
   LinkPartitions(snapshot);
   SetKinds(snapshot);
+  JoinHostProcessor(snapshot);
   WarnOfUnmatchedMembers(snapshot);
   WarnOfStackedMembers(snapshot);
   WarnOfNumberedDevices(snapshot);

@@ -14,6 +14,7 @@
 #include "snapshot/device_names.h"
 #include "snapshot/entries.h"
 #include "snapshot/field_rules.h"
+#include "snapshot/host_processor.h"
 #include "snapshot/partitions.h"
 #include "snapshot/sample_series.h"
 
@@ -176,6 +177,10 @@ class Merger {
   }
 
   void MergeController(v1::MeasuredController controller) {
+    if (IsLooseSeries(controller)) {
+      *whole_.add_controllers() = std::move(controller);
+      return;
+    }
     v1::MeasuredController& known = target_.controllers.FindOrAdd(controller.name());
     Samples samples = std::move(*known.mutable_samples());
     const Samples added = std::move(*controller.mutable_samples());
@@ -183,7 +188,9 @@ class Merger {
     controller.clear_samples();
     if (!known.ports().empty()) controller.clear_ports();
     FillGaps(controller.name(), controller, known);
-    if (samples.empty() || !OneHoldsTheOther(samples, added)) {
+    if (known.is_host()) {
+      AddHostSamples(added, whole_, samples);
+    } else if (samples.empty() || !OneHoldsTheOther(samples, added)) {
       SeriesJoiner().Add(added, samples);
     } else if (added.size() > samples.size()) {
       samples = added;

@@ -43,7 +43,7 @@ absl::Status CheckHead(const Source& source, std::string_view head) {
 
 bool HasData(const v1::Snapshot& snapshot) {
   return !snapshot.devices().empty() || !snapshot.arrays().empty() || !snapshot.runs().empty() ||
-         !snapshot.caches().empty();
+         !snapshot.caches().empty() || !snapshot.controllers().empty();
 }
 
 absl::Status CaptureReader::Add(std::string_view bytes) {

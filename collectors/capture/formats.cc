@@ -11,11 +11,13 @@
 #include "collectors/kernel/device_links.h"
 #include "collectors/kernel/diskstats.h"
 #include "collectors/kernel/mdstat.h"
+#include "collectors/kernel/proc_stat.h"
 #include "collectors/kernel/sysfs.h"
 #include "collectors/node_exporter/node_exporter.h"
 #include "collectors/runs/fio.h"
 #include "collectors/runs/runs_table.h"
 #include "collectors/sysstat/iostat.h"
+#include "collectors/sysstat/pidstat.h"
 #include "collectors/sysstat/sadf.h"
 #include "collectors/sysstat/sadf_lines.h"
 #include "collectors/sysstat/sar.h"
@@ -44,6 +46,8 @@ constexpr auto kFormats = std::to_array<Format>({
     {"iostat", Priority::kLog, IsIostat, nullptr, NewIostatReader},
     {"sysstat_json", Priority::kLog, IsSysstatJson, nullptr, NewSysstatJsonReader},
     {"sar", Priority::kLog, IsSar, nullptr, NewSarReader},
+    {"pidstat", Priority::kLog, IsPidstat, nullptr, NewPidstatReader},
+    {"proc_stat", Priority::kLog, IsProcStat, nullptr, NewProcStatReader},
     {"sadf", Priority::kLog, IsSadf, nullptr, NewSadfReader},
     {"sadf_lines", Priority::kLog, IsSadfLines, nullptr, NewSadfLinesReader},
     {"diskstats", Priority::kLog, IsDiskstats, nullptr, NewDiskstatsReader},

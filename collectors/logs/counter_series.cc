@@ -37,6 +37,10 @@ void CounterSeries::Add(CounterReading reading) {
     }
     seen = {.counters = disk.counters, .reading = readings_};
   }
+  if (seconds && !reading.disks.empty()) {
+    if (std::optional<v1::Sample> load = LoadBetween(last_.processor, reading.processor))
+      series_.AddProcessor(*std::move(load));
+  }
   if (seconds && reading.time) series_.EndInterval(reading.time->UnixSeconds(), seconds);
   last_lacks_devices_ = reading.disks.size() < last_.disks.size();
   last_ = std::move(reading);

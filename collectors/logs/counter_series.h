@@ -13,6 +13,7 @@
 
 #include "absl/status/statusor.h"
 #include "collectors/logs/disk_counters.h"
+#include "collectors/logs/processor_load.h"
 #include "collectors/logs/series.h"
 #include "collectors/text/source.h"
 #include "collectors/text/timestamp.h"
@@ -31,6 +32,7 @@ struct CounterReading {
   std::optional<Timestamp> time;
   std::optional<double> uptime_seconds;
   std::vector<Disk> disks;
+  ProcessorTimes processor{};
 };
 
 class CounterSeries {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "collectors/text/text.h"
+#include "snapshot/host_processor.h"
 #include "snapshot/sample_rules.h"
 
 namespace stripewise::collectors {
@@ -49,6 +50,7 @@ void Series::EndInterval(std::optional<double> end_unix_seconds,
                      : sample.clear_duration_seconds();
   };
   set_times(current_.whole);
+  if (current_.processor) set_times(*current_.processor);
   for (Slot& slot : current_.devices) set_times(slot.sample);
   const bool outside =
       end_unix_seconds && !period_.Holds(*end_unix_seconds, duration_seconds.value_or(0));
@@ -62,6 +64,7 @@ void Series::EndInterval(std::optional<double> end_unix_seconds,
                                                     : stretches_.push_back(current_);
   }
   for (Slot& slot : current_.devices) slot.listed = slot.unmeasured = false;
+  current_.processor.reset();
 
   const size_t room = std::clamp(kMostSamples / std::max<size_t>(names_.size(), 1),
                                  kFewestIntervals, kMostIntervals);
@@ -135,7 +138,37 @@ void Series::Append(const Stretch& later, Stretch& earlier) const {
       slot = {.sample = *next, .listed = true};
     }
   }
+  if (later.processor && earlier.processor) {
+    snapshot::Append(*later.processor, *earlier.processor);
+    snapshot::KeepBusiestThreads(*earlier.processor);
+  } else if (later.processor) {
+    earlier.processor = later.processor;
+  }
   snapshot::Append(later.whole, earlier.whole);
+}
+
+void Series::AddHost(v1::Snapshot& snapshot) const {
+  if (std::ranges::none_of(stretches_,
+                           [](const Stretch& each) { return each.processor.has_value(); }))
+    return;
+  v1::MeasuredController& host = *snapshot.add_controllers();
+  host.set_name(std::string(snapshot::kHostName));
+  host.set_is_host(true);
+  for (const Stretch& stretch : stretches_) {
+    // Undated samples line up by position, so an interval without figures keeps its place.
+    const bool has_devices =
+        std::ranges::any_of(stretch.devices, &Slot::listed) || absence_ == Absence::kIdle;
+    const bool keeps_place =
+        names_.empty() || (has_devices && !stretch.whole.has_end_unix_seconds());
+    if (!stretch.processor && !keeps_place) continue;
+    v1::Sample& sample = *host.add_samples() = stretch.processor.value_or(v1::Sample());
+    sample.MergeFrom(stretch.whole);
+    sample.clear_peak_iops();
+    if (sample.end_unix_seconds() < 0) sample.clear_end_unix_seconds();
+    if (sample.core_busy_fractions().empty()) continue;
+    sample.clear_busy_fraction();
+    host.set_core_count(sample.core_busy_fractions_size());
+  }
 }
 
 v1::Snapshot Series::ToSnapshot(const Source& source) const {
@@ -150,6 +183,7 @@ v1::Snapshot Series::ToSnapshot(const Source& source) const {
     }
     if (!device.samples().empty()) *snapshot.add_devices() = std::move(device);
   }
+  AddHost(snapshot);
   if (intervals_per_stretch_ > 1) {
     snapshot.add_warnings(
         source.At(0, Concat("a long log, so each sample stands for up to ", intervals_per_stretch_,

@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -41,13 +42,15 @@ class Series {
   bool Add(std::string_view device, const v1::Sample& sample);
   // The device gets no sample for the interval under way, whatever absence means.
   void AddUnmeasured(std::string_view device, const v1::Sample& sample);
+  // The host's load in the interval under way, as processor_load.h makes it.
+  void AddProcessor(v1::Sample load) { current_.processor = std::move(load); }
   void EndInterval(std::optional<double> end_unix_seconds, std::optional<double> duration_seconds);
 
   size_t device_count() const { return names_.size(); }
   bool has_intervals() const { return !stretches_.empty(); }
 
-  // The devices, in the order first seen, with a warning if intervals were merged. An interval that
-  // was not ended is left out.
+  // The devices, in the order first seen, and the controller "host", with a warning if intervals
+  // were merged. An interval that was not ended is left out.
   v1::Snapshot ToSnapshot(const Source& source) const;
 
  private:
@@ -63,6 +66,7 @@ class Series {
     // Holds only the times and the count.
     v1::Sample whole;
     std::vector<Slot> devices;
+    std::optional<v1::Sample> processor;
     // By what factor a device's latency changed at its start.
     double contrast = 0;
   };
@@ -80,6 +84,7 @@ class Series {
   const v1::Sample* SampleOf(const Stretch& stretch, size_t device, v1::Sample& idle) const;
   size_t IndexOf(std::string_view device, const v1::Sample& sample);
   void MergePairs();
+  void AddHost(v1::Snapshot& snapshot) const;
 
   Absence absence_;
   snapshot::Period period_;

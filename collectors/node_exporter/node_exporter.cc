@@ -155,7 +155,8 @@ class Reader : public LogReader {
     if (fields_.size() > 1) return false;
     const std::string_view value = fields_[0];
     if (value.size() > 4 && value[value.size() - 4] == 'e') return false;
-    return Contains(name, "time") || !ParseCount(value) || value.size() == 1;
+    return Contains(name, "time") || Contains(name, "cpu") || !ParseCount(value) ||
+           value.size() == 1;
   }
 
   absl::Status CheckInstance(size_t line, const MetricLabels& labels) {

@@ -34,6 +34,8 @@ constexpr auto kKnownMetrics = std::to_array<KnownMetric>({
     {"node_bcache_cache_misses_total"},
     {"node_boot_time", "node_boot_time_seconds"},
     {"node_boot_time_seconds"},
+    {"node_cpu", "node_cpu_seconds_total"},
+    {"node_cpu_seconds_total"},
     {"node_disk_ata_rotation_rate_rpm"},
     {"node_disk_device_mapper_info"},
     {"node_disk_discard_time_seconds_total"},
@@ -127,6 +129,20 @@ std::optional<DiskCounters> CountersOf(const Scrape::Subject& disk) {
   counters.discards = timed("disk_discards_completed_total", "disk_discard_time_seconds_total");
   counters.flushes = timed("disk_flush_requests_total", "disk_flush_requests_time_seconds_total");
   return counters;
+}
+
+// The modes are the columns of /proc/stat. Before version 0.16 the guests' are among them, although
+// user and nice count that time too.
+ProcessorTimes ProcessorTimesOf(const Scrape& scrape) {
+  ProcessorTimes times;
+  for (const auto& [core, modes] : scrape.cores) {
+    if (!modes.contains("user") || !modes.contains("system") || !modes.contains("idle")) return {};
+    for (const auto& [mode, seconds] : modes) {
+      if (mode.starts_with("guest")) continue;
+      times[core].Add(mode == "softirq" ? CoreUse::kKernel : CoreUseOfTitle(mode), seconds);
+    }
+  }
+  return times;
 }
 
 void Update(const Scrape::Subject& newer, Scrape::Subject& subject) {
@@ -243,6 +259,10 @@ bool Scrape::Add(const MetricSample& sample) {
   std::string key(metric->present_name.empty() ? metric->name : metric->present_name);
   key.erase(0, kPrefix.size());
   const MetricLabels& labels = sample.labels;
+  if (key == "cpu_seconds_total") {
+    const std::optional<int> core = ParseCore(Label(labels, "cpu"));
+    return !core || cores[*core].emplace(Label(labels, "mode"), sample.value).second;
+  }
   Subject* subject = &host;
   if (key.starts_with("disk_")) subject = &disks[Label(labels, "device")];
   if (key.starts_with("md_")) subject = &arrays[Label(labels, "device")];
@@ -284,6 +304,12 @@ void ScrapeSeries::Add(Scrape scrape) {
     }
     Update(disk, latest_.disks[name]);
   }
+  reading.processor = ProcessorTimesOf(scrape);
+  const std::optional<double> seconds = SecondsBetween(previous_time_, reading.time);
+  if (seconds && counters_.device_count() == 0)
+    processor_alone_.Add(LoadBetween(previous_cores_, reading.processor), reading.time, seconds);
+  previous_cores_ = reading.processor;
+  previous_time_ = reading.time;
   counters_.Add(std::move(reading));
   Update(scrape.host, latest_.host);
   for (const auto& [name, array] : scrape.arrays) Update(array, latest_.arrays[name]);
@@ -294,10 +320,13 @@ void ScrapeSeries::Add(Scrape scrape) {
 absl::StatusOr<v1::Snapshot> ScrapeSeries::ToSnapshot(const Source& source) const {
   const absl::StatusOr<v1::Snapshot> load = counters_.ToSnapshot(source, kHowToCapture);
   v1::Snapshot snapshot = load.value_or(v1::Snapshot());
-  if (!load.ok()) snapshot.add_warnings(std::string(load.status().message()));
+  if (!load.ok()) processor_alone_.AddTo(source, snapshot);
+  if (!load.ok() && (snapshot.controllers().empty() || !latest_.disks.empty()))
+    snapshot.add_warnings(std::string(load.status().message()));
   for (const auto& [name, array] : latest_.arrays) AddArray(source, name, array, snapshot);
   AddCaches(first_, latest_, snapshot);
-  if (!load.ok() && snapshot.arrays().empty() && snapshot.caches().empty()) {
+  if (!load.ok() && snapshot.arrays().empty() && snapshot.caches().empty() &&
+      snapshot.controllers().empty()) {
     if (incomplete_.empty()) return load.status();
     return source.Unusable(
         0,

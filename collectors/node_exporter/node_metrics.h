@@ -13,6 +13,8 @@
 
 #include "absl/status/statusor.h"
 #include "collectors/logs/counter_series.h"
+#include "collectors/logs/loose_series.h"
+#include "collectors/logs/processor_load.h"
 #include "collectors/text/source.h"
 #include "collectors/text/timestamp.h"
 #include "stripewise/v1/snapshot.pb.h"
@@ -59,11 +61,14 @@ class Scrape {
   Subjects disks;
   Subjects arrays;
   Subjects bcaches;
+  // Seconds by mode.
+  std::map<int, Figures> cores;
 };
 
 class ScrapeSeries {
  public:
-  explicit ScrapeSeries(const snapshot::Period& period = {}) : counters_(period) {}
+  explicit ScrapeSeries(const snapshot::Period& period = {})
+      : counters_(period), processor_alone_(period) {}
 
   // Scrapes come oldest first.
   void Add(Scrape scrape);
@@ -77,6 +82,10 @@ class ScrapeSeries {
 
  private:
   CounterSeries counters_;
+  // For scrapes without disks.
+  LooseSeries processor_alone_;
+  ProcessorTimes previous_cores_;
+  std::optional<Timestamp> previous_time_;
   Scrape first_;
   // The latest of everything, even if the last scrape was cut short.
   Scrape latest_;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <map>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -205,12 +206,14 @@ class Reader {
       for (const std::string& doubt : doubts) Warn(report.line, Concat(name, ": ", doubt));
       run.set_name(Concat(source_.name, ": ", name));
       if (topology.tops.size() == 1) run.set_target(topology.tops[0]);
-      if (groups.size() > 1) continue;
-      // The disks' counters, unlike the jobs', include the ramp.
-      const double seconds = run.duration_seconds() + RampSeconds(group);
-      for (const FioDisk& disk : disks) {
-        *run.add_devices() = ToDevice(disk, seconds, report.unix_seconds);
+      if (groups.size() == 1) {
+        // The disks' counters, unlike the jobs', include the ramp.
+        const double seconds = run.duration_seconds() + RampSeconds(group);
+        for (const FioDisk& disk : disks)
+          *run.add_devices() = ToDevice(disk, seconds, report.unix_seconds);
       }
+      if (std::optional<v1::Device> host = ProcessorUse(group))
+        *run.add_devices() = *std::move(host);
     }
     for (v1::Array& array : topology.arrays) *snapshot_.add_arrays() = std::move(array);
   }

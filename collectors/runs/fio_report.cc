@@ -133,6 +133,12 @@ class Parser {
     for (const JsonNode* options : {&root["global options"], &entry["job options"]}) {
       for (const JsonNode& option : options->children) job.options[option.key] = option.text;
     }
+    // The run is of use without these, so they are never a fault.
+    if (const std::optional<double> user = entry["usr_cpu"].Number())
+      job.user_fraction = *user / 100;
+    if (const std::optional<double> system = entry["sys_cpu"].Number())
+      job.system_fraction = *system / 100;
+    job.job_seconds = entry["job_runtime"].Number().value_or(0) / 1000;
     if (entry["read"].empty() && !entry["mixed"].empty()) {
       SplitUnified(Stream(entry["mixed"]), job);
       return job;

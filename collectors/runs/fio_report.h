@@ -45,6 +45,11 @@ struct FioJob {
   std::map<std::string, std::string, std::less<>> options;
   // Only those that completed requests.
   std::vector<FioStream> streams;
+  // Shares of one core. For a group, the mean over its jobs.
+  std::optional<double> user_fraction;
+  std::optional<double> system_fraction;
+  // How long it ran; for a group, the sum over its jobs. Zero when not given.
+  double job_seconds = 0;
   bool trims = false;
   // Under unified_rw_reporting, the options tell how much of a mixed load was reads.
   bool mix_is_from_options = false;

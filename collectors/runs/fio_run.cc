@@ -10,6 +10,7 @@
 
 #include "collectors/text/text.h"
 #include "collectors/text/units.h"
+#include "snapshot/host_processor.h"
 
 namespace stripewise::collectors {
 namespace {
@@ -179,6 +180,34 @@ double RampSeconds(std::span<const FioJob> jobs) {
     seconds = std::max(seconds, ParseSeconds(job.Option("ramp_time")).value_or(0));
   }
   return seconds;
+}
+
+std::optional<v1::Device> ProcessorUse(std::span<const FioJob> jobs) {
+  const bool all_timed =
+      std::ranges::all_of(jobs, [](const FioJob& job) { return job.job_seconds > 0; });
+  double user = 0;
+  double system = 0;
+  double total = 0;
+  for (const FioJob& job : jobs) {
+    if (!job.user_fraction || !job.system_fraction) return std::nullopt;
+    const double weight = all_timed ? job.job_seconds : 1;
+    user += weight * *job.user_fraction;
+    system += weight * *job.system_fraction;
+    total += weight;
+  }
+  // fio prints six decimals of a percent.
+  const auto share = [total](double sum) {
+    return sum / total >= 1e-9 ? std::min(sum / total, 1.0) : 0;
+  };
+  if (share(user + system) == 0) return std::nullopt;
+  v1::Device host;
+  host.set_name(std::string(snapshot::kHostName));
+  host.set_kind(v1::DEVICE_KIND_VIRTUAL);
+  v1::Sample& sample = *host.add_samples();
+  sample.set_duration_seconds(RuntimeSeconds(jobs));
+  sample.set_busy_fraction(share(user + system));
+  sample.set_program_busy_fraction(share(user));
+  return host;
 }
 
 v1::Run SumJobs(std::span<const FioJob> jobs, std::vector<std::string>& doubts) {

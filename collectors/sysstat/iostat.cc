@@ -41,7 +41,10 @@ class IostatReader : public LogReader {
     SplitFields(cursor.line(), fields_);
     if (fields_.empty()) return absl::OkStatus();
     const size_t previous_line = std::exchange(line_, cursor.number());
-    if (std::exchange(expect_cpu_figures_, false) && IsFigure(fields_[0])) return absl::OkStatus();
+    if (std::exchange(expect_cpu_figures_, false) && IsFigure(fields_[0])) {
+      if (!cursor.unterminated()) ReadProcessorFigures();
+      return absl::OkStatus();
+    }
     if (!wrapped_name_.empty()) {
       const std::string name = std::exchange(wrapped_name_, {});
       if (IsFigure(fields_[0]) && fields_.size() == header_.columns.size()) {
@@ -80,7 +83,7 @@ class IostatReader : public LogReader {
       log_.NoteCutShort(report_.line);
     } else {
       RETURN_IF_ERROR(EndReport());
-      if (next_time_) log_.NoteCutShort(line_);
+      if (next_time_ && !header_.columns.empty()) log_.NoteCutShort(line_);
     }
     return log_.Finish(line_);
   }
@@ -94,12 +97,13 @@ class IostatReader : public LogReader {
       return StartTable(cursor, *std::move(header));
     }
     if (StartsWithAnyCase(line, "avg-cpu")) {
-      expect_cpu_figures_ = true;
+      ReadProcessorTitles(line);
     } else if (log_.ReadBanner(line)) {
       RETURN_IF_ERROR(EndReport());
       log_.StartInvocation();
       banner_line_ = line_;
       next_time_.reset();
+      next_processor_.reset();
     } else if (std::optional<Timestamp> time = ParseTimestamp(line)) {
       if (!mixed_ || in_table_ || tables_ == 0) next_time_ = std::move(time);
     } else if (fields_.size() == 1 && in_table_ && !cursor.unterminated()) {
@@ -109,6 +113,30 @@ class IostatReader : public LogReader {
       Skip(line_);
     }
     return absl::OkStatus();
+  }
+
+  void ReadProcessorTitles(std::string_view line) {
+    expect_cpu_figures_ = true;
+    next_processor_.reset();
+    if (line == processor_titles_) return;
+    processor_titles_ = line;
+    processor_uses_.clear();
+    for (const std::string_view title : std::span(fields_).subspan(1))
+      processor_uses_.push_back(CoreUseOfTitle(title));
+  }
+
+  void ReadProcessorFigures() {
+    CoreTimes& times = next_processor_.emplace();
+    if (fields_.size() != processor_uses_.size()) return;
+    for (size_t at = 0; at < fields_.size(); ++at)
+      times.AddPercent(processor_uses_[at], fields_[at]);
+    if (!header_.columns.empty()) return;
+    for (const std::string& prompt : std::exchange(prompts_, {})) log_.NotePrompt(prompt);
+    log_.AddProcessorAlone({.line = line_,
+                            .time = next_time_ ? next_time_ : stamps_.time(),
+                            .duration_seconds = {},
+                            .rows = {},
+                            .processor = times});
   }
 
   void Skip(size_t line) {
@@ -167,6 +195,7 @@ class IostatReader : public LogReader {
   void StartReport() {
     for (const std::string& prompt : std::exchange(prompts_, {})) log_.NotePrompt(prompt);
     report_.line = line_;
+    report_.processor = std::exchange(next_processor_, std::nullopt);
     report_.time = next_time_ ? std::exchange(next_time_, std::nullopt) : stamps_.time();
   }
 
@@ -234,6 +263,9 @@ class IostatReader : public LogReader {
   size_t gap_after_banner_ = 0;
   std::string wrapped_name_;
   bool expect_cpu_figures_ = false;
+  std::string processor_titles_;
+  std::vector<CoreUse> processor_uses_;
+  std::optional<CoreTimes> next_processor_;
   std::optional<Timestamp> next_time_;
 
   SysstatReport report_;
@@ -258,6 +290,7 @@ class IostatReader : public LogReader {
 bool IsIostat(std::string_view text) {
   LineStamps stamps(IsHeader);
   for (LineCursor cursor(text); !stamps.saw_own_line() && cursor.Next();) {
+    if (cursor.line().starts_with("avg-cpu:")) return true;
     if (Contains(cursor.line(), "/") && Contains(Lower(cursor.line()), "device"))
       stamps.Strip(cursor);
   }

@@ -93,6 +93,8 @@ class SadfReader : public LogReader {
       reports_.log().NoteStrayLine(line_);
     } else if (table_->Has("dev")) {
       return ReadInTable(*table_, cursor);
+    } else if (table_->Has("cpu") && table_->Has("%idle")) {
+      ReadCore(*table_, cursor);
     }
     return absl::OkStatus();
   }
@@ -104,6 +106,31 @@ class SadfReader : public LogReader {
   }
 
  private:
+  void ReadCore(const Table& table, const LineCursor& cursor) {
+    ProcessorReports& processor = reports_.log().processor();
+    const Cells cells = SplitRow(cursor.line(), table.delimiter);
+    const std::vector<IostatColumn>& columns = table.titles.columns;
+    const size_t interval = table.Find("interval");
+    const std::optional<double> seconds =
+        interval < cells.size() ? ParseNumber(cells[interval]) : std::nullopt;
+    if (!seconds) return;
+    const std::vector<std::string_view> views(cells.begin(), cells.end());
+    if (cursor.unterminated() && (cells.size() < columns.size() || LastFigureIsCutShort(views)))
+      return processor.NoteCutRow(line_);
+    const std::optional<int> core =
+        cells.size() == columns.size() ? ParseCore(cells[table.Find("cpu")]) : std::nullopt;
+    if (!core) return processor.NoteDamage(line_);
+    const std::string& time = cells[table.Find("timestamp")];
+    if (!processor.Continues(time)) {
+      processor.Start(line_, time, ParseTimestamp(time), seconds);
+      if (table.Has("hostname")) reports_.log().SetHost(cells[table.Find("hostname")]);
+    }
+    CoreTimes times;
+    for (size_t at = 0; at < cells.size(); ++at)
+      times.AddPercent(CoreUseOfTitle(columns[at].title), cells[at]);
+    processor.AddCore(line_, *core, times);
+  }
+
   absl::Status ReadInTable(const Table& table, const LineCursor& cursor) {
     Cells cells = SplitRow(cursor.line(), table.delimiter);
     const size_t columns = table.titles.columns.size();

@@ -69,7 +69,9 @@ class SadfLinesReader : public LogReader {
       return reports_.log().Damaged(line_, Concat("the figures of ", device_, " end before %util"));
     }
     if (StartsDisk(*figure)) device_ = figure->subject;
-    return device_.empty() ? absl::OkStatus() : ReadDiskFigure(*figure);
+    if (!device_.empty()) return ReadDiskFigure(*figure);
+    ReadCoreFigure(*figure);
+    return absl::OkStatus();
   }
 
   size_t device_count() const override { return reports_.device_count(); }
@@ -80,6 +82,21 @@ class SadfLinesReader : public LogReader {
   }
 
  private:
+  // A core's figures end with %idle in every version.
+  void ReadCoreFigure(const Figure& figure) {
+    const CoreUse use = CoreUseOfTitle(figure.title);
+    const std::optional<int> core = ParseCore(figure.subject);
+    if (use == CoreUse::kUnknown || !core) return;
+    core_times_.AddPercent(use, figure.value);
+    if (figure.title != "%idle") return;
+    ProcessorReports& processor = reports_.log().processor();
+    if (!processor.Continues(figure.time)) {
+      processor.Start(line_, figure.time, ParseTimestamp(figure.time), figure.interval_seconds);
+      reports_.log().SetHost(figure.host);
+    }
+    processor.AddCore(line_, *core, std::exchange(core_times_, {}));
+  }
+
   absl::Status ReadDiskFigure(const Figure& figure) {
     const IostatHeader header = {.columns = {FindIostatColumn(figure.title)}};
     RETURN_IF_ERROR(reports_.log().ReadFigures(line_, header, {&figure.value, 1}, row_));
@@ -100,6 +117,7 @@ class SadfLinesReader : public LogReader {
   // The disk whose figures are under way, if any.
   std::string device_;
   IostatRow row_;
+  CoreTimes core_times_;
 };
 
 }  // namespace

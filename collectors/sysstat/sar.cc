@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/status_macros.h"
+#include "collectors/sysstat/core_table.h"
 #include "collectors/sysstat/iostat_columns.h"
 #include "collectors/sysstat/sar_reports.h"
 #include "collectors/sysstat/sysstat_log.h"
@@ -22,12 +23,6 @@ using Fields = std::span<const std::string_view>;
 
 bool HasDigit(std::string_view text) { return std::ranges::any_of(text, IsDigit); }
 
-// The text from the first field to the last.
-std::string_view Spanned(Fields fields) {
-  if (fields.empty()) return {};
-  return {fields.front().data(), fields.back().data() + fields.back().size()};
-}
-
 struct DiskHeader {
   IostatHeader titles;
   // sar's titles follow the time at which the first interval began.
@@ -35,14 +30,8 @@ struct DiskHeader {
 };
 
 std::optional<DiskHeader> ParseDiskHeader(Fields fields) {
-  const auto find = [fields](std::string_view title) {
-    const auto is_it = [title](std::string_view field) {
-      return field.size() == title.size() && StartsWithAnyCase(field, title);
-    };
-    return static_cast<size_t>(std::ranges::find_if(fields, is_it) - fields.begin());
-  };
-  const size_t device = find("dev");
-  const size_t first_figure = find("tps");
+  const size_t device = FindTitle(fields, "dev");
+  const size_t first_figure = FindTitle(fields, "tps");
   const bool device_last = device + 1 == fields.size();
   if (first_figure == fields.size() || (!device_last && device + 1 != first_figure)) {
     return std::nullopt;
@@ -68,10 +57,12 @@ class SarReader : public LogReader {
       RETURN_IF_ERROR(reports_.End());
       reports_.log().StartInvocation();
       start_time_.reset();
+      cores_ = {};
       seen_sysstat_ = true;
       return absl::OkStatus();
     }
-    if (IsComment()) return absl::OkStatus();
+    if (IsComment() || cores_.ReadRow(cursor, fields_, reports_.log().processor()))
+      return absl::OkStatus();
     if (StartsWithTime() && !HasFigures() && !cursor.unterminated() &&
         (follows_empty_line || Contains(line, "/") || Contains(line, "%"))) {
       return StartTable();
@@ -121,6 +112,7 @@ class SarReader : public LogReader {
   absl::Status StartTable() {
     seen_sysstat_ = true;
     RETURN_IF_ERROR(reports_.End());
+    cores_.ReadTitles(fields_, reports_.log().processor());
     const bool follows_disks = std::exchange(header_, std::nullopt).has_value();
     std::optional<DiskHeader> header = ParseDiskHeader(fields_);
     if (!header) return absl::OkStatus();
@@ -181,6 +173,7 @@ class SarReader : public LogReader {
 
   bool mixed_;
   SarReports reports_;
+  CoreTable cores_;
   std::vector<std::string_view> fields_;
   size_t line_ = 0;
   bool seen_sysstat_ = false;

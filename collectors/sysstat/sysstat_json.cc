@@ -50,6 +50,22 @@ void ReadTime(element stamp, SysstatReport& report) {
   }
 }
 
+CoreTimes CoreTimesOf(element figures) {
+  CoreTimes times;
+  simdjson::dom::object object;
+  if (figures.get(object) != simdjson::SUCCESS) return times;
+  for (const auto [key, value] : object) {
+    double percent = -1;
+    std::string_view text;
+    if (value.get(percent) == simdjson::SUCCESS && percent >= 0) {
+      times.Add(CoreUseOfTitle(key), percent);
+    } else {
+      times.AddPercent(CoreUseOfTitle(key), value.get(text) == simdjson::SUCCESS ? text : "");
+    }
+  }
+  return times;
+}
+
 // Keys are the text's titles, some without their "/s" or "%".
 IostatColumn ColumnOfKey(std::string_view key) {
   if (key == "util" || key == "util-percent") return FindIostatColumn("%util");
@@ -160,6 +176,10 @@ class SysstatJsonReader : public LogReader {
         const std::string_view quoted = rest.substr(0, StringLength(rest));
         if (quoted.size() > 1) NoteString(quoted.substr(1, quoted.size() - 2));
         rest.remove_prefix(quoted.size());
+      } else if (IsDigit(rest.front()) && last_string_ == "number-of-cpus") {
+        const std::string_view count = rest.substr(0, rest.find_first_not_of("0123456789"));
+        for (SysstatLog* log : {&iostat_, &sadf_}) log->SetCoreCount(count);
+        rest.remove_prefix(count.size());
       } else {
         NoteMark(rest.front());
         rest.remove_prefix(1);
@@ -173,6 +193,7 @@ class SysstatJsonReader : public LogReader {
     if (place_ != Place::kInHeading && source_.mixed) return;
     for (SysstatLog* log : {&iostat_, &sadf_}) {
       if (last_string_ == "nodename") log->SetHost(text);
+      if (last_string_ == "number-of-cpus") log->SetCoreCount(text);
       if (last_string_ == "release") log->SetKernelRelease(text);
     }
     is_sadf_ = is_sadf_ || text == "file-date";
@@ -229,10 +250,32 @@ class SysstatJsonReader : public LogReader {
     SysstatReport report;
     report.line = report_line_;
     if (element stamp; root["timestamp"].get(stamp) == simdjson::SUCCESS) ReadTime(stamp, report);
+    if (element mean; root["avg-cpu"].get(mean) == simdjson::SUCCESS)
+      report.processor = CoreTimesOf(mean);
     simdjson::dom::array disks;
-    if (root["disk"].get(disks) != simdjson::SUCCESS) return absl::OkStatus();
+    ReadCores(root, report);
+    if (root["disk"].get(disks) != simdjson::SUCCESS) {
+      Log().AddProcessorAlone(report);
+      return absl::OkStatus();
+    }
     for (const element disk : disks) RETURN_IF_ERROR(ReadDisk(disk, report.rows.emplace_back()));
     return Log().Add(report);
+  }
+
+  // Those of sadf and mpstat. Older versions have another key for "sar -u ALL".
+  void ReadCores(element root, const SysstatReport& report) {
+    simdjson::dom::array cores;
+    if (root["cpu-load"].get(cores) != simdjson::SUCCESS &&
+        root["cpu-load-all"].get(cores) != simdjson::SUCCESS) {
+      return;
+    }
+    ProcessorReports& processor = Log().processor();
+    processor.Start(report.line, "", report.time, report.duration_seconds);
+    for (const element figures : cores) {
+      const std::optional<int> core = ParseCore(TextAt(figures, "cpu"));
+      core ? processor.AddCore(report.line, *core, CoreTimesOf(figures))
+           : processor.NoteDamage(report.line);
+    }
   }
 
   absl::Status ReadDisk(element disk, SysstatReport::Row& row) {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "collectors/text/text.h"
+#include "snapshot/host_processor.h"
 #include "snapshot/sample_rules.h"
 
 namespace stripewise::collectors {
@@ -27,6 +28,18 @@ bool HasOverflowed(const v1::Sample& sample) {
 
 }  // namespace
 
+std::string_view Spanned(std::span<const std::string_view> fields) {
+  if (fields.empty()) return {};
+  return {fields.front().data(), fields.back().data() + fields.back().size()};
+}
+
+size_t FindTitle(std::span<const std::string_view> fields, std::string_view lower_title) {
+  const auto is_it = [lower_title](std::string_view field) {
+    return field.size() == lower_title.size() && StartsWithAnyCase(field, lower_title);
+  };
+  return static_cast<size_t>(std::ranges::find_if(fields, is_it) - fields.begin());
+}
+
 bool LastFigureIsCutShort(std::span<const std::string_view> fields) {
   if (fields.back().ends_with('%')) return false;
   const size_t usual = fields.size() > 1 ? Decimals(fields[fields.size() - 2]) : 0;
@@ -38,9 +51,19 @@ bool SysstatLog::ReadBanner(std::string_view line) {
   std::vector<std::string_view> fields;
   SplitFields(line, fields);
   if (fields.size() < 3 || !fields[2].starts_with('(')) return false;
+  processor_.NoteBanner(line);
   SetKernelRelease(fields[1]);
   if (fields[2].ends_with(')')) SetHost(fields[2].substr(1, fields[2].size() - 2));
+  if (StartsWithAnyCase(fields.back(), "cpu)")) SetCoreCount(fields[fields.size() - 2].substr(1));
   return true;
+}
+
+void SysstatLog::SetCoreCount(std::string_view count) {
+  const uint64_t cores = ParseCount(count).value_or(0);
+  if (cores == 0 || cores > kMostCores) return;
+  core_count_ = static_cast<uint32_t>(cores);
+  processor_.SetCoreCount(core_count_);
+  processor_alone_.SetCoreCount(core_count_);
 }
 
 void SysstatLog::SetHost(std::string_view name) {
@@ -54,7 +77,7 @@ void SysstatLog::SetKernelRelease(std::string_view release) {
 }
 
 void SysstatLog::StartInvocation() {
-  next_is_first_ = true;
+  next_is_first_ = next_alone_is_first_ = true;
   first_was_skipped_ = false;
   previous_time_.reset();
 }
@@ -107,11 +130,39 @@ absl::Status SysstatLog::Add(const SysstatReport& report) {
                               CaptureAgain()));
     }
   }
+  if (report.processor && !report.processor->ArePercentages()) {
+    damaged_processor_.Add(report.line);
+  } else if (report.processor) {
+    if (auto load = LoadOfPercentages({{kAllCores, *report.processor}}, core_count_))
+      series.AddProcessor(*std::move(load));
+  }
   series.EndInterval(report.time ? report.time->UnixSeconds() : std::nullopt,
                      report.duration_seconds ? report.duration_seconds
                                              : SecondsBetween(previous_time_, report.time));
   previous_time_ = report.time;
+  if (!first_end_) first_end_ = report.time;
   return absl::OkStatus();
+}
+
+void SysstatLog::AddProcessorAlone(const SysstatReport& report) {
+  if (!report.processor) return;
+  if (std::exchange(next_alone_is_first_, false) && !command_has_y_.value_or(false))
+    return processor_alone_.NoteStart(report.time);
+  processor_alone_.Start(report.line, "", report.time);
+  processor_alone_.AddCore(report.line, kAllCores, *report.processor);
+}
+
+void SysstatLog::FinishProcessor(v1::Snapshot& snapshot) {
+  if (core_count_ > 0 && !snapshot.controllers().empty())
+    snapshot.mutable_controllers(0)->set_core_count(core_count_);
+  if (snapshot.devices().empty()) processor_alone_.Finish(snapshot);
+  processor_.Finish(snapshot);
+  // The devices' samples will not show their time of day, so this cannot wait.
+  const std::optional<Timestamp>& first = processor_.first_end();
+  if (tool_ == Tool::kSar && first && first_end_ && !first->absolute &&
+      first->seconds == first_end_->seconds) {
+    snapshot::JoinHostProcessorFromStart(snapshot);
+  }
 }
 
 absl::Status SysstatLog::ReadFigures(size_t line, const IostatHeader& header,
@@ -132,14 +183,21 @@ absl::Status SysstatLog::Damaged(size_t line, std::string_view problem) const {
 }
 
 std::string_view SysstatLog::CaptureAgain() const {
+  if (tool_ == Tool::kPidstat) return R"(capture again with "pidstat 5")";
   return tool_ == Tool::kIostat ? R"(capture again with "iostat -xt 5")"
                                 : R"(capture again with "sar -dp")";
 }
 
-absl::StatusOr<v1::Snapshot> SysstatLog::Finish(size_t last_line) const {
+absl::StatusOr<v1::Snapshot> SysstatLog::Finish(size_t last_line) {
   const bool has_intervals = intervals_.has_intervals();
   v1::Snapshot snapshot = (has_intervals ? intervals_ : since_boot_).ToSnapshot(source_);
-  if (snapshot.devices().empty()) {
+  if (snapshot.devices().empty()) snapshot.Clear();
+  FinishProcessor(snapshot);
+  if (snapshot.devices().empty() && (snapshot.controllers().empty() || !overflows_.empty())) {
+    if (overflows_.empty() && !snapshot.warnings().empty())
+      return MarkUnusable(absl::InvalidArgumentError(snapshot.warnings(0)));
+    if (tool_ == Tool::kPidstat)
+      return source_.Unusable(last_line, Concat("no complete report; ", CaptureAgain()));
     return source_.Unusable(last_line,
                             Concat(overflows_.empty() ? "no complete report that lists a device"
                                                       : "every row has impossible figures",
@@ -169,10 +227,12 @@ absl::StatusOr<v1::Snapshot> SysstatLog::Finish(size_t last_line) const {
   warn(overflows_,
        "left out a row of this report as a reset: its figures are impossible, as when a device is "
        "created again");
+  warn(damaged_processor_, kDamagedProcessorFigures);
   warn(cut_short_, "left out a report that is cut short");
   if (!source_.mixed) {
+    const char* const owner = tool_ == Tool::kSar ? "sar's" : "pidstat's";
     warn(stray_lines_,
-         Concat("skipped a line that is not ", tool_ == Tool::kIostat ? "iostat's" : "sar's"));
+         Concat("skipped a line that is not ", tool_ == Tool::kIostat ? "iostat's" : owner));
   }
   if (!assumption_.empty()) {
     snapshot.add_warnings(

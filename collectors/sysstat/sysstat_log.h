@@ -14,8 +14,10 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "collectors/logs/processor_load.h"
 #include "collectors/logs/series.h"
 #include "collectors/sysstat/iostat_columns.h"
+#include "collectors/sysstat/processor_reports.h"
 #include "collectors/text/source.h"
 #include "collectors/text/timestamp.h"
 #include "stripewise/v1/snapshot.pb.h"
@@ -35,18 +37,21 @@ struct SysstatReport {
   // When absent, the time since the report before.
   std::optional<double> duration_seconds;
   std::vector<Row> rows;
+  // From iostat's avg-cpu line, in percent.
+  std::optional<CoreTimes> processor{};
 };
 
 class SysstatLog {
  public:
-  enum class Tool : uint8_t { kIostat, kSar };
+  enum class Tool : uint8_t { kIostat, kSar, kPidstat };
 
   SysstatLog(const Source& source, Tool tool) : source_(source), tool_(tool) {}
 
-  // Takes the host and kernel from "Linux 6.1.0 (host) ...". False for any other line.
+  // Takes the host, kernel and cores from "Linux 6.1.0 (host) ...". False for any other line.
   bool ReadBanner(std::string_view line);
   void SetHost(std::string_view name);
   void SetKernelRelease(std::string_view release);
+  void SetCoreCount(std::string_view count);
 
   // The tool was started again, or the host was.
   void StartInvocation();
@@ -56,6 +61,10 @@ class SysstatLog {
   void NoteSkippedReport() { first_was_skipped_ = true; }
 
   absl::Status Add(const SysstatReport& report);
+  // A report of "iostat -c". These count only in a log that lists no device.
+  void AddProcessorAlone(const SysstatReport& report);
+  // For the tables that give cores or threads apart from the devices.
+  ProcessorReports& processor() { return processor_; }
   void NoteCutShort(size_t line) { cut_short_.Add(line); }
   void NoteStrayLine(size_t line) { stray_lines_.Add(line); }
 
@@ -69,11 +78,12 @@ class SysstatLog {
     return std::max(since_boot_.device_count(), intervals_.device_count());
   }
 
-  absl::StatusOr<v1::Snapshot> Finish(size_t last_line) const;
+  absl::StatusOr<v1::Snapshot> Finish(size_t last_line);
 
  private:
   std::string_view CaptureAgain() const;
   bool NextIsSinceBoot(size_t line);
+  void FinishProcessor(v1::Snapshot& snapshot);
 
   Source source_;
   Tool tool_;
@@ -81,6 +91,7 @@ class SysstatLog {
   std::string other_host_;
   std::string kernel_release_;
   std::string other_kernel_release_;
+  uint32_t core_count_ = 0;
 
   bool next_is_first_ = true;
   bool first_was_skipped_ = false;
@@ -89,6 +100,11 @@ class SysstatLog {
 
   Series since_boot_{Series::Absence::kIdle};
   Series intervals_{Series::Absence::kIdle, source_.period};
+  ProcessorReports processor_{source_};
+  ProcessorReports processor_alone_{source_};
+  bool next_alone_is_first_ = true;
+  // When the devices' first interval ended.
+  std::optional<Timestamp> first_end_;
   std::string_view assumption_;
   Tally first_reports_;
   Tally kept_first_reports_;
@@ -97,7 +113,14 @@ class SysstatLog {
   Tally overflows_;
   Tally cut_short_;
   Tally stray_lines_;
+  Tally damaged_processor_;
 };
+
+// The text from the first field to the last.
+std::string_view Spanned(std::span<const std::string_view> fields);
+
+// Where the title is, in any letter case. Past the last field if it is not there.
+size_t FindTitle(std::span<const std::string_view> fields, std::string_view lower_title);
 
 // Whether a line's last figure has fewer decimals than the one before it, so that it lost its end.
 bool LastFigureIsCutShort(std::span<const std::string_view> fields);

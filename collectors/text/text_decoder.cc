@@ -168,8 +168,9 @@ bool IsPrompt(std::string_view line) {
   return false;
 }
 
-// The one comment that a reader needs: the titles of "sadf -d".
+// The only comments that a reader needs: the titles of "sadf -d" and of "pidstat -h".
 bool IsTitleComment(std::string_view line) {
+  if (line.starts_with('#') && line.ends_with(" Command") && Contains(line, " Time ")) return true;
   return StartsWithAnyCase(line, "# hostname") && Contains(Lower(line), "timestamp");
 }
 

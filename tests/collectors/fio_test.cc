@@ -61,7 +61,7 @@ TEST(Fio, SumsJobsThatRanTogetherAndSplitsAtAStonewall) {
   EXPECT_EQ(snapshot.runs(0).outstanding(), 3);  // Synchronous jobs, whatever their iodepth.
   EXPECT_NEAR(snapshot.runs(0).iops(), (3604 + 4564 + 4113) / 1.001, 1e-3);
   EXPECT_EQ(snapshot.runs(0).pattern(), v1::PATTERN_SEQUENTIAL);
-  EXPECT_TRUE(snapshot.runs(0).devices().empty());
+  for (const v1::Device& device : snapshot.runs(0).devices()) EXPECT_EQ(device.name(), "host");
   EXPECT_TRUE(snapshot.runs(1).throttled());
   EXPECT_EQ(snapshot.runs(1).read_fraction(), 0);
   EXPECT_THAT(snapshot.warnings(), Contains(HasSubstr("in:1: text outside the JSON: \"note:")));

@@ -279,7 +279,8 @@ TEST(Sysstat, NeverMisreadsACaptureThatIsCutShort) {
     for (size_t size = 1; size < whole.size(); ++size) {
       const absl::StatusOr<v1::Snapshot> cut = CollectBytes("in", whole.substr(0, size));
       ASSERT_TRUE(cut.ok() || samples == 0) << name << " " << size << cut.status();
-      if (!cut.ok()) continue;
+      // The processor's figures may come first.
+      if (!cut.ok() || (cut->devices().empty() && samples == 0)) continue;
       ASSERT_EQ(cut->devices_size(), 1) << name << " " << size;
       if (::testing::Value(cut->warnings(), Contains(HasSubstr("the only report")))) continue;
       ASSERT_GE(cut->devices(0).samples_size(), samples) << name << " " << size;
