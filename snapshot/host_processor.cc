@@ -22,6 +22,9 @@ constexpr std::string_view kLooseWithLocalEnds = "host, loose, in local time, fr
 // tenth of one.
 constexpr double kMostMisfit = 0.1;
 
+constexpr double kHourSeconds = 3600;
+constexpr double kDaySeconds = 24 * kHourSeconds;
+
 bool HasMeanLoad(const v1::Sample& sample) {
   return sample.has_busy_fraction() || !sample.core_busy_fractions().empty();
 }
@@ -224,16 +227,16 @@ std::optional<Placement> BestPlacement(const Timeline& own_line, const Samples& 
     return each.misfit ? 2 * each.covered <= most : each.covered < most;
   });
   if (placements.empty() || (placements.size() > 1 && !placements[0].misfit)) return std::nullopt;
-  const auto best = std::ranges::min_element(
-      placements, {}, [](const Placement& each) { return each.misfit.value_or(1); });
+  // A steady load agrees at any shift, so what is left uncovered counts as the worst misfit.
+  const auto best = std::ranges::min_element(placements, {}, [most](const Placement& each) {
+    return std::lerp(kMostMisfit, each.misfit.value_or(kMostMisfit), 1.0 * each.covered / most);
+  });
   return PlaceAt(own_line, own, other_line, other, best->shift);
 }
 
 // What may move a local clock onto `dated`: whole days and a zone's offset. The time zone database
 // has whole and half hours, and these few with 45 minutes.
 std::vector<double> ZoneShifts(const Timeline& dated, const Timeline& local) {
-  constexpr double kHourSeconds = 3600;
-  constexpr double kDaySeconds = 24 * kHourSeconds;
   // A longer log leaves too many days to choose from, so the latest are tried.
   constexpr int kMostDays = 32;
   std::vector<double> offsets = {5.75, 8.75, 12.75, 13.75};
@@ -249,6 +252,21 @@ std::vector<double> ZoneShifts(const Timeline& dated, const Timeline& local) {
     }
   }
   return shifts;
+}
+
+// Two local clocks may have begun on either side of midnight.
+std::vector<double> DaysAround(double shift) {
+  return {shift, shift - kDaySeconds, shift + kDaySeconds};
+}
+
+// Any long series overlaps another in some zone. Those that ran together differ only at their ends,
+// by an interval or by a small part of their length.
+bool OneLiesWithin(const Timeline& own, const Timeline& other, double shift) {
+  const auto span = [](const Timeline& line) { return line.back().end - line.front().start; };
+  const double shorter = std::min(span(own), span(other));
+  const double shared = std::min(own.back().end, other.back().end + shift) -
+                        std::max(own.front().start, other.front().start + shift);
+  return shorter - shared <= std::max(shorter / 10, own.back().end - own.back().start);
 }
 
 // The samples of the device that has the most.
@@ -312,24 +330,33 @@ class HostSeries {
   }
 
  private:
-  bool AddByTime(Samples loose, bool is_local) {
+  std::optional<Placement> PlaceByTime(const Samples& loose, bool is_local) {
     const Timeline own = ByTime(samples_);
     const Timeline other = ByTime(loose);
-    std::optional<Placement> placement;
-    if (is_local == is_local_) {
-      placement = PlaceAt(own, samples_, other, loose, 0);
-      // The same time of another day.
-      if (is_local && placement->misfit > kMostMisfit) return false;
-    } else if (is_local) {
-      if (zone_shift_) placement = BestPlacement(own, samples_, other, loose, {*zone_shift_});
-      if (!placement)
-        placement = BestPlacement(own, samples_, other, loose, ZoneShifts(own, other));
-      if (placement) zone_shift_ = placement->shift;
-    } else {
-      std::vector<double> shifts = ZoneShifts(other, own);
-      for (double& shift : shifts) shift = -shift;
-      placement = BestPlacement(own, samples_, other, loose, shifts);
+    const auto best_of = [&](const std::vector<double>& shifts) {
+      return BestPlacement(own, samples_, other, loose, shifts);
+    };
+    if (!is_local && !is_local_) return PlaceAt(own, samples_, other, loose, 0);
+    if (is_local && is_local_) {
+      if (std::optional<Placement> same_time = best_of(DaysAround(0))) return same_time;
+      // If it overlaps and yet disagrees, it is of another day.
+      Placement apart = PlaceAt(own, samples_, other, loose, 0);
+      return apart.covered == 0 ? std::optional(std::move(apart)) : std::nullopt;
     }
+    if (zone_shift_) {
+      if (std::optional<Placement> same_zone = best_of(DaysAround(*zone_shift_))) return same_zone;
+    }
+    std::vector<double> shifts = is_local ? ZoneShifts(own, other) : ZoneShifts(other, own);
+    for (double& shift : shifts) shift = is_local ? shift : -shift;
+    std::optional<Placement> placement = best_of(shifts);
+    if (!placement || !(placement->misfit || OneLiesWithin(own, other, placement->shift)))
+      return std::nullopt;
+    if (is_local) zone_shift_ = placement->shift;
+    return placement;
+  }
+
+  bool AddByTime(Samples loose, bool is_local) {
+    const std::optional<Placement> placement = PlaceByTime(loose, is_local);
     if (!placement) return false;
     const bool had_load = AnyHasMeanLoad(samples_);
     FillInLoad(placement->overlaps, loose, samples_);
@@ -349,7 +376,7 @@ class HostSeries {
   bool AddByKnownClock(const Samples& loose) {
     if (local_times_.empty()) return false;
     const std::optional<Placement> placement =
-        BestPlacement(local_times_, samples_, ByTime(loose), loose, {0});
+        BestPlacement(local_times_, samples_, ByTime(loose), loose, DaysAround(0));
     if (placement) FillInLoad(placement->overlaps, loose, samples_);
     return placement.has_value();
   }
@@ -375,7 +402,7 @@ class HostSeries {
   }
 
   void NoteLocalTimes(const Overlaps& overlaps, const Timeline& local) {
-    local_times_.assign(overlaps.size(), {-2, -1});
+    local_times_.assign(overlaps.size(), {-2 * kDaySeconds, 1 - 2 * kDaySeconds});
     for (size_t at = 0; at < overlaps.size(); ++at) {
       if (overlaps[at].empty()) continue;
       local_times_[at] = {local[overlaps[at].front().first].start,
@@ -386,7 +413,7 @@ class HostSeries {
   Samples samples_;
   bool is_local_ = false;
   std::optional<double> zone_shift_;
-  // For each undated sample. Before any day began, where it is not known.
+  // For each undated sample. Days before any other, where it is not known.
   Timeline local_times_;
 };
 

@@ -121,7 +121,7 @@ TEST(Processor, IostatNeedsNoDevices) {
 }
 
 TEST(Processor, DamagedFiguresCostNoDeviceAndKeepTheirPlace) {
-  for (const char* damage : {"NaN 1.50", "-7.00 1.50", "70.00 1.50", "1.50"}) {
+  for (const char* damage : {"7.00 NaN", "7.00 -1.50", "70.00 1.50", "1.50"}) {
     const v1::Snapshot snapshot = Collect(Replaced(Iostat(""), "7.00 1.50", damage));
     EXPECT_THAT(Loads(snapshot), ElementsAre("5 s:", kSecondMean));
     EXPECT_THAT(snapshot.warnings(), Contains(HasSubstr("in:14: left out the processor's")));
@@ -377,6 +377,20 @@ TEST(Processor, ALoadOfAnotherTimeIsLeftOutWithAWarning) {
     EXPECT_EQ(Loads(snapshot), Loads(Collect(text)));
     EXPECT_THAT(snapshot.warnings(), Contains(HasSubstr("/1: left out the processor's load")));
   }
+}
+
+TEST(Processor, APartialOverlapInSomeZoneIsNotEnoughWithoutALoadToCompare) {
+  // The disks' twenty minutes from midnight, and mpstat's from 00:25 or from 00:30.
+  std::string disks;
+  for (int at = 0; at <= 20; ++at) disks += Concat(kMidnight + 60 * at, "\n", DiskReading(at));
+  const auto mpstat = [](int first_minute) {
+    std::string text = absl::StrFormat("00:%d:00 CPU %%usr %%sys %%iowait %%idle\n", first_minute);
+    for (int at = 1; at <= 20; ++at)
+      text += absl::StrFormat("00:%d:00 all 10.00 30.00 0.00 60.00\n", first_minute + at);
+    return text;
+  };
+  EXPECT_THAT(Loads(Together({disks, mpstat(25)})), IsEmpty());
+  EXPECT_EQ(Loads(Together({disks, mpstat(30)})), Texts(20, "60 s: mean 0.4, programs 0.1"));
 }
 
 TEST(Processor, FollowsTheDevicesWhenLogsRepeatOrFollowEachOther) {

@@ -174,7 +174,11 @@ TEST(Sadf, GivesTheSameInItsDefaultFormAsInItsTable) {
   for (const std::string& text :
        {lines, Replaced(lines, "\t", "   "), Replaced(lines, ".", ","),
         "host\t-1\t2026-12-23 06:40:00 UTC\tLINUX-RESTART\t(2 CPU)\n" + lines}) {
-    EXPECT_EQ(Collect(text).DebugString(), table.DebugString()) << text;
+    v1::Snapshot snapshot = Collect(text);
+    // Only the lines have the processor's figures.
+    EXPECT_EQ(Named(snapshot.controllers(), "host").samples_size(), 3);
+    snapshot.clear_controllers();
+    EXPECT_EQ(snapshot.DebugString(), table.DebugString()) << text;
   }
   EXPECT_THAT(Refused(Replaced(lines, "%util", "x")), HasSubstr("vda end before %util"));
 }

@@ -104,12 +104,16 @@ class Reading(ServingTest):
                 n = int(100 * time.monotonic())
                 (self.folder / "next").write_text(f"8 0 sda {n} 0 {16 * n} {5 * n} 0 0 0 0 0 0 0\n")
                 (self.folder / "next").rename(self.folder / "diskstats")
+                ticks = f"{n} 0 {2 * n} {4 * n} {n} 0 0 0 0 0\n"
+                (self.folder / "next").write_text(f"cpu  {ticks}cpu0 {ticks}")
+                (self.folder / "next").rename(self.folder / "stat")
 
         threading.Thread(target=count).start()
         exporter = start_listening(
             self, "prometheus-node-exporter", f"--path.procfs={self.folder}",
             f"--path.sysfs={self.folder}", f"--path.udev.data={self.folder}",
-            "--collector.disable-defaults", "--collector.diskstats", "--collector.uname")
+            "--collector.disable-defaults", "--collector.diskstats", "--collector.uname",
+            "--collector.cpu")
         url = start_prometheus(self, self.folder, {"node": exporter})
         query = urllib.parse.quote("count_over_time(node_disk_reads_completed_total[5m]) > 6")
         wait_for(lambda: '"value"' in fetch(f"{url}/api/v1/query?query={query}"))
@@ -120,6 +124,12 @@ class Reading(ServingTest):
             size = sample["read_bytes_per_second"] / sample["reads_per_second"]
             self.assertAlmostEqual(size, 8192)
             self.assertAlmostEqual(sample["read_latency_seconds"], 0.005)
+        loads = snapshot["controllers"][0]["samples"]
+        self.assertGreaterEqual(len(loads), 4)
+        for load in loads:
+            self.assertIn(load["end_unix_seconds"], [each["end_unix_seconds"] for each in samples])
+            self.assertAlmostEqual(load["core_busy_fractions"][0], 3 / 8)
+            self.assertAlmostEqual(load["program_busy_fraction"], 1 / 8)
 
     def mock(self, code, body):
         self.headers = []
