@@ -14,6 +14,7 @@
 #include "snapshot/device_names.h"
 #include "snapshot/entries.h"
 #include "snapshot/field_rules.h"
+#include "snapshot/host_processor.h"
 #include "snapshot/partitions.h"
 #include "snapshot/sample_series.h"
 
@@ -180,6 +181,10 @@ class Merger {
   }
 
   void MergeController(v1::MeasuredController controller) {
+    if (IsLooseSeries(controller)) {
+      *whole_.add_controllers() = std::move(controller);
+      return;
+    }
     v1::MeasuredController& known = target_.controllers.FindOrAdd(controller.name());
     Samples samples = std::move(*known.mutable_samples());
     const Samples added = std::move(*controller.mutable_samples());
@@ -190,7 +195,11 @@ class Merger {
       FillGaps(Concat(known.name(), "'s port ", port.name()), port, ports.FindOrAdd(port.name()));
     controller.clear_ports();
     FillGaps(controller.name(), controller, known);
-    JoinControllerSamples(added, samples);
+    if (known.is_host()) {
+      AddHostSamples(added, whole_, samples);
+    } else {
+      JoinControllerSamples(added, samples);
+    }
     *known.mutable_samples() = std::move(samples);
   }
 

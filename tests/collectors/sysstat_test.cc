@@ -174,7 +174,11 @@ TEST(Sadf, GivesTheSameInItsDefaultFormAsInItsTable) {
   for (const std::string& text :
        {lines, Replaced(lines, "\t", "   "), Replaced(lines, ".", ","),
         "host\t-1\t2026-12-23 06:40:00 UTC\tLINUX-RESTART\t(2 CPU)\n" + lines}) {
-    EXPECT_EQ(Collect(text).DebugString(), table.DebugString()) << text;
+    v1::Snapshot snapshot = Collect(text);
+    // Only the lines have the processor's figures.
+    EXPECT_EQ(Named(snapshot.controllers(), "host").samples_size(), 3);
+    snapshot.clear_controllers();
+    EXPECT_EQ(snapshot.DebugString(), table.DebugString()) << text;
   }
   EXPECT_THAT(Refused(Replaced(lines, "%util", "x")), HasSubstr("vda end before %util"));
 }
@@ -279,7 +283,8 @@ TEST(Sysstat, NeverMisreadsACaptureThatIsCutShort) {
     for (size_t size = 1; size < whole.size(); ++size) {
       const absl::StatusOr<v1::Snapshot> cut = CollectBytes("in", whole.substr(0, size));
       ASSERT_TRUE(cut.ok() || samples == 0) << name << " " << size << cut.status();
-      if (!cut.ok()) continue;
+      // The processor's figures may come first.
+      if (!cut.ok() || (cut->devices().empty() && samples == 0)) continue;
       ASSERT_EQ(cut->devices_size(), 1) << name << " " << size;
       if (::testing::Value(cut->warnings(), Contains(HasSubstr("the only report")))) continue;
       ASSERT_GE(cut->devices(0).samples_size(), samples) << name << " " << size;
