@@ -17,18 +17,42 @@
 #include "advisor/simulation/network_simulator.h"
 #include "advisor/topology/topology.h"
 #include "base/status_macros.h"
+#include "snapshot/counters.h"
 #include "snapshot/validation.h"
 
 namespace stripewise {
+namespace {
+
+absl::Status ConvertCountersOf(const std::string& field, v1::Snapshot& snapshot) {
+  const absl::Status status = snapshot::ConvertCounters(snapshot);
+  return status.ok() ? status
+                     : absl::Status(status.code(), absl::StrCat(field, ".", status.message()));
+}
+
+// Answers a copy of the request that has samples in place of its raw counters.
+template <class Request, class Answer>
+auto WithSamples(Request request, const Progress& progress, Answer answer)
+    -> decltype(answer(request, progress)) {
+  RETURN_IF_ERROR(ConvertCountersOf("snapshot", *request.mutable_snapshot()));
+  return answer(request, progress);
+}
+
+}  // namespace
 
 absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request,
                                           const Progress& progress) {
   RETURN_IF_ERROR(snapshot::CheckFields(request));
+  if (!request.snapshot().counters().empty()) return WithSamples(request, progress, Advise);
   return advice::AdviseOnAll(request, progress);
 }
 
 absl::StatusOr<std::vector<std::string>> ArrayNames(const v1::Snapshot& snapshot) {
   RETURN_IF_ERROR(snapshot::CheckFields(snapshot));
+  if (!snapshot.counters().empty()) {
+    v1::Snapshot converted = snapshot;
+    RETURN_IF_ERROR(snapshot::ConvertCounters(converted));
+    return ArrayNames(converted);
+  }
   std::vector<std::string> names;
   if (snapshot.arrays().empty() && snapshot.runs().empty() &&
       std::ranges::all_of(snapshot.devices(),
@@ -55,6 +79,7 @@ absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request,
 absl::StatusOr<v1::CalibrateResponse> Calibrate(const v1::CalibrateRequest& request,
                                                 const Progress& progress) {
   RETURN_IF_ERROR(snapshot::CheckFields(request));
+  if (!request.snapshot().counters().empty()) return WithSamples(request, progress, Calibrate);
   ASSIGN_OR_RETURN(const auto targets, topology::FindTargets(request.snapshot(), request.stated()));
   ASSIGN_OR_RETURN(const topology::Target* target, evidence::OnlyMeasured(targets));
   return calibration::CalibrateTarget(*target, progress);
@@ -64,7 +89,16 @@ absl::StatusOr<v1::CompareResponse> Compare(const v1::CompareRequest& request,
                                             const Progress& progress) {
   RETURN_IF_ERROR(snapshot::CheckFields(request));
   if (progress && !progress(0)) return absl::CancelledError("the comparison was cancelled");
-  return comparison::CompareStates(request);
+  if (request.before().snapshot().counters().empty() &&
+      request.after().snapshot().counters().empty())
+    return comparison::CompareStates(request);
+  v1::CompareRequest converted = request;
+  for (const auto& [field, state] : {std::pair("before.snapshot", converted.mutable_before()),
+                                     std::pair("after.snapshot", converted.mutable_after())}) {
+    if (state->has_snapshot())
+      RETURN_IF_ERROR(ConvertCountersOf(field, *state->mutable_snapshot()));
+  }
+  return comparison::CompareStates(converted);
 }
 
 absl::StatusOr<v1::SolveResponse> Solve(const v1::SolveRequest& request, const Progress& progress) {

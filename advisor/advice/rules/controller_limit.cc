@@ -1,6 +1,7 @@
 // The controller or its link saturates before the drives do.
 
 #include <algorithm>
+#include <cmath>
 
 #include "absl/strings/str_cat.h"
 #include "advisor/advice/rule.h"
@@ -93,7 +94,10 @@ void ProposeForControllerLimit(const Situation& situation, Remedies& remedies) {
   if (saturation.bottleneck() == v1::COMPONENT_DRIVES) return;
   // Drives whose limit was not seen are trusted with twice the rate, and no more.
   const bool drives_known = saturation.has_drives_iops() && !situation.estimate.minimum_iops;
-  const double speed = drives_known ? saturation.drives_iops() / saturation.iops() : 2;
+  // A measured processor is bought or rewritten, and seldom for more than twice the speed.
+  const bool shared = situation.target.owner != nullptr && situation.estimate.controller_fitted;
+  const double speed = std::min(drives_known ? saturation.drives_iops() / saturation.iops() : 2,
+                                shared ? 2 : HUGE_VAL);
   const v1::Controller& old = remedies.lasting().array().controller();
   if (saturation.bottleneck() == v1::COMPONENT_LINK) {
     v1::Controller& faster =
@@ -109,8 +113,6 @@ void ProposeForControllerLimit(const Situation& situation, Remedies& remedies) {
     return;
   }
   const double time = today.controller.cores * today.controller.count / saturation.iops();
-  // With a shared processor, the scenario has only this array's part of it.
-  const bool shared = situation.target.owner != nullptr && situation.estimate.controller_fitted;
   const bool host = shared && situation.target.owner->is_host();
   const std::string summary =
       shared ? absl::StrCat(
