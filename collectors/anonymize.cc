@@ -125,6 +125,30 @@ void HideLabels(v1::Snapshot& snapshot, Redactor& redactor) {
   }
 }
 
+// A controller that is not simply "A", "controller_1" or the like may be named after its host.
+void HideControllers(v1::Snapshot& snapshot, Redactor& redactor) {
+  static const RE2& plain =
+      *new RE2(R"((?i)(.*:)?(host|spdk|(controllers?|ctr?l|sp|c)?[ _/-]?\w\d?))");
+  snapshot::ForEachText(snapshot::Meaning::kControllerName, snapshot, [&](const std::string& name) {
+    if (!RE2::FullMatch(name, plain)) redactor.HideHost(name);
+  });
+}
+
+// Samples are otherwise figures.
+void RedactThreads(v1::Snapshot& snapshot, Redactor& redactor) {
+  const auto redact = [&](auto& entries) {
+    for (auto& entry : entries) {
+      for (v1::Sample& sample : *entry.mutable_samples()) {
+        for (v1::ThreadLoad& thread : *sample.mutable_threads())
+          redactor.Redact(*thread.mutable_name());
+      }
+    }
+  };
+  redact(*snapshot.mutable_controllers());
+  redact(*snapshot.mutable_devices());
+  for (v1::Run& run : *snapshot.mutable_runs()) redact(*run.mutable_devices());
+}
+
 }  // namespace
 
 void Anonymize(v1::Snapshot& snapshot) {
@@ -133,6 +157,7 @@ void Anonymize(v1::Snapshot& snapshot) {
   snapshot.clear_host_name();
   snapshot::ForEachName(
       snapshot, [&](const std::string& name) { redactor.HideHost(snapshot::HostOf(name)); });
+  HideControllers(snapshot, redactor);
   HideLabels(snapshot, redactor);
   snapshot::ForEachText(snapshot::Meaning::kSecret, snapshot, [&](std::string& secret) {
     // Shorter ones are placeholders, and would match counts and names.
@@ -140,8 +165,10 @@ void Anonymize(v1::Snapshot& snapshot) {
     if (secret.size() >= kShortestSerial) redactor.HideDrive(secret);
     secret.clear();
   });
-  for (const snapshot::Meaning meaning : {snapshot::Meaning::kName, snapshot::Meaning::kText})
+  for (const snapshot::Meaning meaning :
+       {snapshot::Meaning::kName, snapshot::Meaning::kControllerName, snapshot::Meaning::kText})
     snapshot::ForEachText(meaning, snapshot, [&](std::string& text) { redactor.Redact(text); });
+  RedactThreads(snapshot, redactor);
 }
 
 }  // namespace stripewise::collectors

@@ -18,6 +18,7 @@
 #include "collectors/text/text.h"
 #include "collectors/text/text_decoder.h"
 #include "collectors/text/timestamp.h"
+#include "snapshot/counters.h"
 #include "snapshot/join.h"
 #include "snapshot/merge.h"
 #include "snapshot/validation.h"
@@ -87,6 +88,7 @@ class Collector {
   }
 
   absl::StatusOr<v1::Snapshot> Finish() {
+    RETURN_IF_ERROR(ReadReplies());
     RETURN_IF_ERROR(ReadHeldReadings());
     for (const Argument& argument : arguments_) {
       if (argument.gave_data) continue;
@@ -95,6 +97,7 @@ class Collector {
                                                  : std::string(argument.lack.message());
       return Source{.name = argument.name}.Fault(0, Concat("nothing usable in this folder: ", why));
     }
+    RETURN_IF_ERROR(snapshot::ConvertCounters(whole_, target_.views));
     return Complete(std::move(whole_));
   }
 
@@ -121,7 +124,7 @@ class Collector {
     constexpr size_t kLongestUptime = 200;
     const std::string name = path == "-" ? "standard input" : ToUtf8(path);
     const size_t argument = arguments_.size() - 1;
-    CaptureReader reader(name, period_);
+    CaptureReader reader(name, period_, &replies_);
     std::string start;
     absl::Status content;
     const absl::Status reading = ReadFileInPieces(path, [&](std::string_view piece) {
@@ -132,6 +135,7 @@ class Collector {
 
     std::vector<HeldReading> held;
     absl::StatusOr<v1::Snapshot> part = reader.Finish(&held);
+    if (reader.gave_replies()) first_replies_.try_emplace(argument, name);
     for (HeldReading& each : held) {
       TakeTimeFromName(readings_.emplace_back(ReadingFile{name, argument, std::move(each)}));
     }
@@ -162,6 +166,23 @@ class Collector {
   void NoteLack(Argument& argument, const absl::Status& lack) {
     argument.lack.Update(lack);
     whole_.add_warnings(Concat("left out ", std::string(lack.message())));
+  }
+
+  absl::Status ReadReplies() {
+    if (first_replies_.empty()) return absl::OkStatus();
+    const auto& [first, name] = *first_replies_.begin();
+    bool any_data = false;
+    for (const auto& [format, reader] : replies_) {
+      absl::StatusOr<v1::Snapshot> part = reader->Finish();
+      any_data = any_data || (part.ok() && HasData(*part));
+      RETURN_IF_ERROR(Take(first, name, std::move(part)));
+    }
+    for (const auto& [argument, file] : first_replies_) {
+      arguments_[argument].gave_data = arguments_[argument].gave_data || any_data;
+      arguments_[argument].lack.Update(Source{.name = file}.Unusable(
+          0, "says nothing by itself; add the array's other replies, which docs/formats.md lists"));
+    }
+    return absl::OkStatus();
   }
 
   absl::Status ReadHeldReadings() {
@@ -228,6 +249,9 @@ class Collector {
   snapshot::Period period_;
   std::vector<Argument> arguments_;
   std::vector<ReadingFile> readings_;
+  ReplyReaders replies_;
+  // The first file of each argument that went to them.
+  std::map<size_t, std::string> first_replies_;
   // By folder.
   std::map<std::string, UptimeFile> uptimes_;
   v1::Snapshot whole_;
@@ -250,6 +274,8 @@ absl::StatusOr<v1::Snapshot> CollectBytes(std::string_view source_name, std::str
   if (const absl::Status status = reader.Add(bytes); !status.ok()) return AsInvalidArgument(status);
   absl::StatusOr<v1::Snapshot> snapshot = reader.Finish();
   if (!snapshot.ok()) return AsInvalidArgument(snapshot.status());
+  if (const absl::Status status = snapshot::ConvertCounters(*snapshot); !status.ok())
+    return Source{.name = name}.Fault(0, std::string(status.message()));
   return Complete(*std::move(snapshot));
 }
 
@@ -262,10 +288,14 @@ absl::StatusOr<v1::Snapshot> CollectPeriod(const std::vector<std::string>& paths
   const snapshot::Period period = {since_unix_seconds, until_unix_seconds};
   ASSIGN_OR_RETURN(v1::Snapshot snapshot, ReadPaths(paths, period));
   int undated = 0;
-  for (const v1::Device& device : snapshot.devices()) {
-    for (const v1::Sample& sample : device.samples())
-      undated += sample.has_end_unix_seconds() ? 0 : 1;
-  }
+  const auto count_undated = [&](const auto& entries) {
+    for (const auto& entry : entries) {
+      for (const v1::Sample& sample : entry.samples())
+        undated += sample.has_end_unix_seconds() ? 0 : 1;
+    }
+  };
+  count_undated(snapshot.devices());
+  count_undated(snapshot.controllers());
   const char* const how_to_date =
       "dates with a time zone; \"S_TIME_FORMAT=ISO iostat -xt 5\" gives them";
   if (!snapshot::KeepOnly(period, snapshot))

@@ -34,7 +34,8 @@ constexpr double kResetJitterSeconds = 2;
 
 bool StatesReset(const CounterReading& earlier, const CounterReading& later) {
   if (!later.has_reset_unix_seconds()) return false;
-  const bool since = earlier.has_unix_seconds() && later.reset_unix_seconds() > earlier.unix_seconds();
+  const bool since =
+      earlier.has_unix_seconds() && later.reset_unix_seconds() > earlier.unix_seconds();
   return since || (earlier.has_reset_unix_seconds() &&
                    std::abs(later.reset_unix_seconds() - earlier.reset_unix_seconds()) >
                        (earlier.has_unix_seconds() ? kResetJitterSeconds : 0));
@@ -58,7 +59,8 @@ class CounterStep {
     if (later_.has_unix_seconds()) sample.set_end_unix_seconds(later_.unix_seconds());
     sample.set_duration_seconds(seconds);
     for (const RateCounter& counter : kRateCounters) {
-      if (const auto count = Rise(counter.has, counter.get)) (sample.*counter.set)(*count / seconds);
+      if (const auto count = Rise(counter.has, counter.get))
+        (sample.*counter.set)(*count / seconds);
     }
     AddTimes(sample);
     AddCores(sample);

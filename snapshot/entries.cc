@@ -6,9 +6,8 @@ size_t EntryCount(const v1::Snapshot& snapshot) {
   int members = 0;
   for (const v1::Array& array : snapshot.arrays()) members += array.members_size();
   // Both controllers of a pair may have a series of counters for one device.
-  return std::max(
-      {snapshot.devices_size(), snapshot.arrays_size(), members, snapshot.caches_size(),
- snapshot.controllers_size(), snapshot.counters_size() / 2});
+  return std::max({snapshot.devices_size(), snapshot.arrays_size(), members, snapshot.caches_size(),
+                   snapshot.controllers_size(), snapshot.counters_size() / 2});
 }
 
 bool IsSampled(DeviceIndex& devices, std::string_view name) {

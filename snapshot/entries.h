@@ -29,7 +29,8 @@ inline void WarnOnce(std::string_view message, v1::Snapshot& snapshot) {
   AddOnce(message, *snapshot.mutable_warnings());
 }
 
-// The devices, or the arrays, their members, the caches or the controllers if there are more of those.
+// The devices, or the arrays, their members, the caches or the controllers if there are more of
+// those.
 size_t EntryCount(const v1::Snapshot& snapshot);
 
 bool IsSampled(DeviceIndex& devices, std::string_view name);

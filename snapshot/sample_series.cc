@@ -120,7 +120,8 @@ bool SeriesJoiner::Add(const Samples& added, Samples& series) {
 
 void JoinControllerSamples(const Samples& added, Samples& series) {
   if (added.empty()) return;
-  if (series.empty() || (!(AllTimed(added) && AllTimed(series)) && OneHoldsTheOther(added, series))) {
+  if (series.empty() ||
+      (!(AllTimed(added) && AllTimed(series)) && OneHoldsTheOther(added, series))) {
     if (added.size() > series.size()) series = added;
     return;
   }

@@ -43,7 +43,8 @@ absl::Status CheckHead(const Source& source, std::string_view head) {
 
 bool HasData(const v1::Snapshot& snapshot) {
   return !snapshot.devices().empty() || !snapshot.arrays().empty() || !snapshot.runs().empty() ||
-         !snapshot.caches().empty();
+         !snapshot.caches().empty() || !snapshot.controllers().empty() ||
+         !snapshot.counters().empty();
 }
 
 absl::Status CaptureReader::Add(std::string_view bytes) {
@@ -107,12 +108,24 @@ absl::Status CaptureReader::Start(const Passage& head, const std::vector<const F
   for (const Format* format : formats) {
     if (format->priority == Priority::kLog) {
       logs_.push_back({format, format->open(source_)});
+    } else if (format->gather != nullptr) {
+      RETURN_IF_ERROR(Gather(*format, {.name = source_.name, .text = head.text}));
     } else {
       RETURN_IF_ERROR(
           Take(format->read({.name = source_.name, .text = head.text, .mixed = source_.mixed})));
     }
   }
   return Feed(head);
+}
+
+absl::Status CaptureReader::Gather(const Format& format, const Source& source) {
+  std::unique_ptr<ReplyReader> own;
+  std::unique_ptr<ReplyReader>& reader = replies_ == nullptr ? own : (*replies_)[&format];
+  if (reader == nullptr) reader = format.gather();
+  if (const absl::Status status = reader->Add(source); !status.ok()) return Take(status);
+  if (replies_ == nullptr) return Take(reader->Finish());
+  gave_replies_ = true;
+  return absl::OkStatus();
 }
 
 absl::Status CaptureReader::Stream(std::string_view bytes, bool is_last) {
@@ -129,7 +142,7 @@ absl::Status CaptureReader::Feed(const Passage& passage) {
     }
   }
   std::erase_if(logs_, [](const Log& log) { return log.reader == nullptr; });
-  return logs_.empty() && !HasData(whole_) ? lack_ : absl::OkStatus();
+  return logs_.empty() && !gave_replies_ && !HasData(whole_) ? lack_ : absl::OkStatus();
 }
 
 absl::Status CaptureReader::Take(absl::StatusOr<v1::Snapshot> part) {
@@ -146,7 +159,7 @@ absl::Status CaptureReader::Take(absl::StatusOr<v1::Snapshot> part) {
 
 absl::StatusOr<v1::Snapshot> CaptureReader::Finish(std::vector<HeldReading>* held) {
   RETURN_IF_ERROR(streaming_ ? Stream("", true) : ReadWhole());
-  bool holds = false;
+  bool holds = gave_replies_;
   for (const Log& log : logs_) {
     absl::StatusOr<v1::Snapshot> part = log.reader->Finish(line_ends_);
     std::optional<LoneReading> lone =

@@ -35,9 +35,13 @@ class CaptureReader {
  public:
   static constexpr size_t kHeadBytes = size_t{4} << 20U;
 
-  // The name must outlive the reader.
-  explicit CaptureReader(std::string_view name, const snapshot::Period& period = {})
-      : source_{.name = name, .period = period}, decoder_(name) {}
+  // The name must outlive the reader. With `replies`, an array's replies go there to join those of
+  // other files, and the snapshot may then be empty.
+  explicit CaptureReader(std::string_view name, const snapshot::Period& period = {},
+                         ReplyReaders* replies = nullptr)
+      : source_{.name = name, .period = period}, decoder_(name), replies_(replies) {}
+
+  bool gave_replies() const { return gave_replies_; }
 
   // No call may follow an error.
   absl::Status Add(std::string_view bytes);
@@ -57,12 +61,15 @@ class CaptureReader {
   absl::Status ReadHead();
   absl::Status ReadWhole();
   absl::Status Start(const Passage& head, const std::vector<const Format*>& formats);
+  absl::Status Gather(const Format& format, const Source& source);
   absl::Status Stream(std::string_view bytes, bool is_last);
   absl::Status Feed(const Passage& passage);
   absl::Status Take(absl::StatusOr<v1::Snapshot> part);
 
   Source source_;
   TextDecoder decoder_;
+  ReplyReaders* replies_;
+  bool gave_replies_ = false;
   std::string bytes_;
   bool streaming_ = false;
   std::vector<Log> logs_;
@@ -72,7 +79,7 @@ class CaptureReader {
   absl::Status lack_;
 };
 
-// Whether there is a device, array, cache or run.
+// Whether there is a device, array, cache, run, controller or counter.
 bool HasData(const v1::Snapshot& snapshot);
 
 }  // namespace stripewise::collectors

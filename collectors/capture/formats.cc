@@ -4,6 +4,10 @@
 #include <array>
 #include <vector>
 
+#include "collectors/arrays/e_series.h"
+#include "collectors/arrays/powervault.h"
+#include "collectors/arrays/spdk.h"
+#include "collectors/arrays/swordfish.h"
 #include "collectors/capture/snapshot_file.h"
 #include "collectors/hardware/smartctl.h"
 #include "collectors/hardware/storcli.h"
@@ -40,6 +44,10 @@ constexpr auto kFormats = std::to_array<Format>({
     {"zpool_json", Priority::kDescription, IsZpoolJson, ReadZpoolJson},
     {"zfs_kstat", Priority::kDescription, IsZfsKstat, ReadZfsKstat},
     {"storcli", Priority::kDescription, IsStorcli, ReadStorcli},
+    {"powervault", Priority::kDescription, IsPowerVault, nullptr, nullptr, NewPowerVaultReader},
+    {"e_series", Priority::kDescription, IsESeries, nullptr, nullptr, NewESeriesReader},
+    {"spdk", Priority::kDescription, IsSpdk, nullptr, nullptr, NewSpdkReader},
+    {"swordfish", Priority::kDescription, IsSwordfish, nullptr, nullptr, NewSwordfishReader},
     {"smartctl", Priority::kDescription, IsSmartctl, ReadSmartctl},
     {"iostat", Priority::kLog, IsIostat, nullptr, NewIostatReader},
     {"sysstat_json", Priority::kLog, IsSysstatJson, nullptr, NewSysstatJsonReader},

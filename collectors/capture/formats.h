@@ -5,6 +5,7 @@
 #define STRIPEWISE_COLLECTORS_CAPTURE_FORMATS_H_
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <span>
 #include <string_view>
@@ -12,6 +13,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "collectors/arrays/reply_reader.h"
 #include "collectors/logs/log_reader.h"
 #include "collectors/text/source.h"
 #include "stripewise/v1/snapshot.pb.h"
@@ -35,7 +37,11 @@ struct Format {
   // A log is read line by line, from a source without text. Any other format is read as a whole.
   absl::StatusOr<v1::Snapshot> (*read)(const Source& source) = nullptr;
   std::unique_ptr<LogReader> (*open)(const Source& source) = nullptr;
+  // In place of `read`, for a format whose files refer to each other.
+  std::unique_ptr<ReplyReader> (*gather)() = nullptr;
 };
+
+using ReplyReaders = std::map<const Format*, std::unique_ptr<ReplyReader>>;
 
 // By priority.
 std::span<const Format> AllFormats();

@@ -7,9 +7,12 @@
 #include <string>
 
 #include "base/status_macros.h"
+#include "collectors/arrays/e_series.h"
+#include "collectors/arrays/powervault.h"
 #include "collectors/text/message_file.h"
 #include "collectors/text/text.h"
 #include "re2/re2.h"
+#include "snapshot/counter_series.h"
 #include "snapshot/entries.h"
 #include "snapshot/validation.h"
 
@@ -50,7 +53,14 @@ absl::Status CheckNames(const Source& source, std::string_view field, const Entr
 
 bool IsBinarySnapshot(std::string_view bytes) {
   // The tags of Snapshot's fields that can come first in one with data.
-  return !bytes.empty() && Contains("\x08\x12\x1a\x22\x2a\x32", bytes.substr(0, 1));
+  if (bytes.empty()) return false;
+  if (Contains("\x08\x12\x1a\x22\x2a\x32\x3a", bytes.substr(0, 1))) return true;
+  // Those of controllers and counters are letters, so look for the tag of the entry's name too.
+  const std::string_view start = bytes.substr(0, 5);
+  const auto length_end =
+      std::ranges::find_if(start.substr(1), [](char c) { return (c & 0x80) == 0; });
+  return Contains("JR", bytes.substr(0, 1)) && start.end() - length_end > 1 &&
+         length_end[1] == '\x0a';
 }
 
 bool IsTextSnapshot(std::string_view text) {
@@ -75,6 +85,9 @@ bool IsTextSnapshot(std::string_view text) {
            word == "arrays" || word == "runs" || word == "warnings" || word == "caches")) {
         return true;
       }
+      // Arrays have replies with a list of controllers too.
+      if (is_key && (word == "controllers" || word == "counters"))
+        return !IsPowerVault(text) && !IsESeries(text);
       if (is_key && !is_json && (word == "host_name" || word == "kernel_release")) return true;
       // In the text format, as opposed to prose, a word at the top level is always a key.
       if (!is_key && !is_json) return false;
@@ -96,6 +109,10 @@ absl::StatusOr<v1::Snapshot> ReadSnapshot(const Source& source) {
   RETURN_IF_ERROR(CheckNames(source, "devices", snapshot.devices()));
   RETURN_IF_ERROR(CheckNames(source, "arrays", snapshot.arrays()));
   RETURN_IF_ERROR(CheckNames(source, "caches", snapshot.caches()));
+  RETURN_IF_ERROR(CheckNames(source, "controllers", snapshot.controllers()));
+  if (const absl::Status status = snapshot::CheckCounters(snapshot.counters(), "counters");
+      !status.ok())
+    return source.Fault(0, std::string(status.message()));
   return snapshot;
 }
 

@@ -102,7 +102,8 @@ void DropSilentDevices(Inventory& inventory) {
       silent.emplace(entry.has_controller(), NameOf(entry));
   }
   EraseIf(inventory, [&](const Entry& entry) {
-    return silent.contains({entry.has_controller(), NameOf(entry)}) && entry.described_unix_seconds() < horizon;
+    return silent.contains({entry.has_controller(), NameOf(entry)}) &&
+           entry.described_unix_seconds() < horizon;
   });
 }
 

@@ -17,30 +17,31 @@ constexpr std::int64_t kApplicationId = 0x53747277;  // "Strw"
 // Step N takes a database from version N to N + 1. Released steps never change.
 std::vector<std::vector<std::string>> Steps() {
   return {{
-      // inventory is a history.v1.Inventory.
-      "CREATE TABLE hosts (name TEXT PRIMARY KEY, inventory BLOB NOT NULL)",
-      ("CREATE TABLE arrays (name TEXT PRIMARY KEY, "
-       "host TEXT NOT NULL REFERENCES hosts ON DELETE CASCADE, newest REAL NOT NULL)"),
-      "CREATE INDEX arrays_by_host ON arrays (host)",
-      // slice is a history.v1.Slice, and model a v1.Model.
-      ("CREATE TABLE slices (host TEXT NOT NULL REFERENCES hosts ON DELETE CASCADE, "
-       "tier INTEGER NOT NULL, bucket INTEGER NOT NULL, starts REAL NOT NULL, ends REAL NOT NULL, "
-       "slice BLOB NOT NULL, PRIMARY KEY (host, tier, bucket))"),
-      "CREATE INDEX slices_by_end ON slices (host, ends, starts)",
-      ("CREATE TABLE models (name TEXT PRIMARY KEY, "
-       "host TEXT NOT NULL REFERENCES hosts ON DELETE CASCADE, model BLOB NOT NULL)"),
-      // The SHA-256 of snapshots that have no times to tell a repeat by.
-      ("CREATE TABLE receipts (id INTEGER PRIMARY KEY, "
-       "host TEXT NOT NULL REFERENCES hosts ON DELETE CASCADE, digest BLOB NOT NULL, "
-       "UNIQUE (host, digest))"),
-  },
-  // From here on, slices and inventories also have controllers, and slices their views.
-  {
-      // series is a v1.CounterSeries with its last reading, and identity its SeriesKey.
-      ("CREATE TABLE readings (host TEXT NOT NULL REFERENCES hosts ON DELETE CASCADE, "
-       "identity BLOB NOT NULL, pushed REAL NOT NULL, series BLOB NOT NULL, "
-       "PRIMARY KEY (host, identity))"),
-  }};
+              // inventory is a history.v1.Inventory.
+              "CREATE TABLE hosts (name TEXT PRIMARY KEY, inventory BLOB NOT NULL)",
+              ("CREATE TABLE arrays (name TEXT PRIMARY KEY, "
+               "host TEXT NOT NULL REFERENCES hosts ON DELETE CASCADE, newest REAL NOT NULL)"),
+              "CREATE INDEX arrays_by_host ON arrays (host)",
+              // slice is a history.v1.Slice, and model a v1.Model.
+              ("CREATE TABLE slices (host TEXT NOT NULL REFERENCES hosts ON DELETE CASCADE, "
+               "tier INTEGER NOT NULL, bucket INTEGER NOT NULL, starts REAL NOT NULL, ends REAL "
+               "NOT NULL, "
+               "slice BLOB NOT NULL, PRIMARY KEY (host, tier, bucket))"),
+              "CREATE INDEX slices_by_end ON slices (host, ends, starts)",
+              ("CREATE TABLE models (name TEXT PRIMARY KEY, "
+               "host TEXT NOT NULL REFERENCES hosts ON DELETE CASCADE, model BLOB NOT NULL)"),
+              // The SHA-256 of snapshots that have no times to tell a repeat by.
+              ("CREATE TABLE receipts (id INTEGER PRIMARY KEY, "
+               "host TEXT NOT NULL REFERENCES hosts ON DELETE CASCADE, digest BLOB NOT NULL, "
+               "UNIQUE (host, digest))"),
+          },
+          // From here on, slices and inventories also have controllers, and slices their views.
+          {
+              // series is a v1.CounterSeries with its last reading, and identity its SeriesKey.
+              ("CREATE TABLE readings (host TEXT NOT NULL REFERENCES hosts ON DELETE CASCADE, "
+               "identity BLOB NOT NULL, pushed REAL NOT NULL, series BLOB NOT NULL, "
+               "PRIMARY KEY (host, identity))"),
+          }};
 }
 
 // 0 for a new database. An ordinary connection would fold the log into the file, or create one.

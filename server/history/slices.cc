@@ -139,7 +139,8 @@ using ThingKey = std::pair<bool, std::string>;
 using Coverage = absl::flat_hash_map<ThingKey, std::vector<Span>>;
 
 // What each device has of the time that the snapshot is about, other controllers' views apart.
-absl::StatusOr<Coverage> CoverageOf(const Snapshot& snapshot, const std::string& reporter, Connection& database) {
+absl::StatusOr<Coverage> CoverageOf(const Snapshot& snapshot, const std::string& reporter,
+                                    Connection& database) {
   double first = HUGE_VAL;
   double last = 0;
   ForEachSampled(snapshot, [&](const auto& thing) {
@@ -206,7 +207,8 @@ absl::Status ReadSamples(Connection& database, Snapshot& snapshot) {
                                   {snapshot.host_name()}));
   absl::flat_hash_map<ThingKey, snapshot::Samples*> by_name;
   ForEachSampled(snapshot, [&]<class Thing>(Thing& thing) {
-    by_name[{std::is_same_v<Thing, v1::MeasuredController>, thing.name()}] = thing.mutable_samples();
+    by_name[{std::is_same_v<Thing, v1::MeasuredController>, thing.name()}] =
+        thing.mutable_samples();
   });
   // By the series that they belong to, and then by reporter.
   absl::flat_hash_map<snapshot::Samples*, std::map<std::string, snapshot::Samples>> views;

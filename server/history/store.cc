@@ -47,14 +47,14 @@ absl::Status Check(const Snapshot& snapshot, double now) {
           absl::StrCat("snapshot.controllers[", i, "].name: must be given, and unique"));
     }
   }
-  const auto check_clock = [&](const char* list, const auto& things, const char* field, auto entries,
-                               auto time) {
+  const auto check_clock = [&](const char* list, const auto& things, const char* field,
+                               auto entries, auto time) {
     for (int i = 0; i < things.size(); ++i) {
       for (const auto& entry : entries(things[i])) {
         if ((entry.*time)() <= now + kMostSecondsAhead) continue;
-        return absl::InvalidArgumentError(absl::StrCat(
-            "snapshot.", list, "[", i, "].", field,
-            ": end over a day from now; check the host's clock"));
+        return absl::InvalidArgumentError(
+            absl::StrCat("snapshot.", list, "[", i, "].", field,
+                         ": end over a day from now; check the host's clock"));
       }
     }
     return absl::OkStatus();

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <filesystem>
+#include <fstream>
 #include <memory>
 #include <numeric>
 #include <random>
@@ -58,11 +59,13 @@ class HistoryTest : public ::testing::Test {
   std::unique_ptr<Store> store_ = Store::Open(folder_, 10).value();
 };
 
-TEST(Inventory, KeepsEveryFieldButWarnings) {
+TEST(Inventory, KeepsEveryFieldButWarningsAndFigures) {
   auto snapshot = testing::Full<v1::Snapshot>();
   Inventory inventory;
   Update(snapshot, kNow, inventory);
   snapshot.clear_warnings();
+  snapshot.clear_counters();
+  snapshot.mutable_controllers(0)->clear_samples();
   snapshot.mutable_devices(0)->clear_samples();
   EXPECT_EQ(Described("sda", inventory).DebugString(), snapshot.DebugString());
 }
@@ -146,6 +149,106 @@ TEST_F(HistoryTest, ADescriptionMayReturnToAnEarlierState) {
     Add(description, ++now);
     EXPECT_EQ(store_->History("a").value().arrays(0).failed_drive_count(), failed);
   }
+}
+
+// One controller's view of a drive that is called as the controller is.
+v1::Snapshot ViewAt(bool is_a, double end, double iops) {
+  v1::Snapshot snapshot = Reading(end, 10, iops);
+  snapshot.mutable_devices(0)->set_name("A");
+  v1::MeasuredController& controller = *snapshot.add_controllers();
+  controller.set_name(is_a ? "A" : "B");
+  controller.set_partner(is_a ? "B" : "A");
+  v1::Sample& sample = *controller.add_samples();
+  sample.set_end_unix_seconds(end);
+  sample.set_duration_seconds(10);
+  sample.add_core_busy_fractions(is_a ? 0.25 : 0);
+  return snapshot;
+}
+
+TEST_F(HistoryTest, PartnersViewsAddThroughTheTiers) {
+  constexpr int kCount = 150;
+  for (int index = 1; index <= kCount; ++index) {
+    EXPECT_EQ(Add(ViewAt(true, kStart + 10 * index, 100)).stored_samples(), 2);
+    EXPECT_EQ(Add(ViewAt(false, kStart + 10 * index, 20)).stored_samples(), 2);
+  }
+  EXPECT_EQ(Add(ViewAt(false, kStart + 10, 20)).repeated_samples(), 2);
+  const v1::Snapshot history = store_->History("a").value();
+  const auto& samples = history.devices(0).samples();
+  EXPECT_GT(samples[0].merged_intervals(), 1);
+  double seconds = 0;
+  for (const v1::Sample& sample : samples) {
+    EXPECT_DOUBLE_EQ(sample.reads_per_second(), 120);
+    seconds += sample.duration_seconds();
+  }
+  EXPECT_EQ(seconds, 10 * kCount);
+  EXPECT_EQ(history.controllers(1).partner(), "A");
+  ASSERT_EQ(history.controllers(0).samples_size(), samples.size());
+  EXPECT_THAT(history.controllers(0).samples(0).core_busy_fractions(),
+              ::testing::ElementsAre(0.25));
+}
+
+TEST_F(HistoryTest, ViewsThatArePolledAtOtherMomentsAdd) {
+  for (int index = 1; index <= 150; ++index) {
+    Add(ViewAt(true, kStart + 10 * index, 100));
+    Add(ViewAt(false, kStart + 10 * index + 3, 20));
+  }
+  // A merged sample may lack the other's 3 s at one end.
+  const v1::Device disk = Disk();
+  for (const v1::Sample& sample : disk.samples()) EXPECT_NEAR(sample.reads_per_second(), 120, 2);
+}
+
+TEST_F(HistoryTest, AControllerFailsAndComesBack) {
+  Add(ViewAt(true, kStart, 1));
+  v1::Snapshot down = ViewAt(false, kStart + 10, 1);
+  *down.add_controllers() = testing::FromText<v1::MeasuredController>("name: 'A' failed: true");
+  EXPECT_TRUE(store_->Add(down, kNow).value().state_changed);
+  EXPECT_TRUE(store_->History("a").value().controllers(0).failed());
+  EXPECT_TRUE(store_->Add(ViewAt(true, kStart + 20, 1), kNow).value().state_changed);
+  EXPECT_FALSE(store_->History("a").value().controllers(0).failed());
+}
+
+v1::Snapshot RawAt(const std::string& reporter, int second, bool dated) {
+  auto snapshot = testing::FromText<v1::Snapshot>(
+      "host_name: 'a' counters { name: 'raw' ticks_per_second: 1 }");
+  snapshot.mutable_counters(0)->set_reporter(reporter);
+  v1::CounterReading& reading = *snapshot.mutable_counters(0)->add_readings();
+  if (dated) reading.set_unix_seconds(kStart + second);
+  reading.set_clock_ticks(1000 + second);
+  reading.set_reads(7 * second);
+  return snapshot;
+}
+
+TEST_F(HistoryTest, OneRawReadingAPushGivesSamplesAcrossARestart) {
+  for (const bool dated : {true, false}) {
+    for (const int second : {0, 10, 10, 0, 20}) {
+      for (const char* reporter : {"A", "B"}) Add(RawAt(reporter, second, dated), kNow + second);
+      store_.reset();
+      store_ = Store::Open(folder_, 10).value();
+    }
+    const v1::Device disk = Disk();
+    ASSERT_EQ(disk.samples_size(), 2) << dated;
+    for (const v1::Sample& sample : disk.samples()) EXPECT_EQ(sample.reads_per_second(), 2 * 7);
+    EXPECT_TRUE(store_->Array("a/raw").ok());
+    ASSERT_TRUE(store_->Delete("a").ok());
+  }
+}
+
+TEST_F(HistoryTest, TheFirstReleasesDatabaseKeepsItsSamplesAndTakesCounters) {
+  store_.reset();
+  std::filesystem::remove_all(folder_);
+  std::filesystem::create_directories(folder_);
+  std::ofstream(folder_ + "/history.sqlite", std::ios::binary)
+      << std::ifstream("tests/system/released/0.1.0/history.sqlite", std::ios::binary).rdbuf();
+  store_ = Store::Open(folder_, 10).value();
+  const v1::Snapshot before = store_->History("a").value();
+  ASSERT_EQ(before.devices_size(), 4);
+  ASSERT_GE(before.devices(0).samples_size(), 120);
+  const double end = before.devices(0).samples().rbegin()->end_unix_seconds();
+  for (const int second : {0, 10}) Add(RawAt("A", second, false), end + second);
+  const v1::Snapshot after = store_->History("a").value();
+  EXPECT_EQ(after.devices(0).samples().rbegin()->DebugString(),
+            before.devices(0).samples().rbegin()->DebugString());
+  EXPECT_EQ(after.devices(4).samples(0).reads_per_second(), 7);
 }
 
 TEST_F(HistoryTest, ABadSnapshotLeavesNothing) {

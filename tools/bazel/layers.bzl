@@ -8,6 +8,7 @@ _LAYERS = [
     "collectors/text",
     "collectors/facts",
     "collectors/logs",
+    "collectors/arrays",
     "collectors/hardware",
     "collectors/kernel",
     "collectors/node_exporter",
