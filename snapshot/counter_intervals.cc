@@ -55,6 +55,12 @@ class CounterStep {
   std::optional<v1::Sample> ToSample() {
     const double seconds = Seconds();
     if (fell_ || !(seconds > 0)) return std::nullopt;
+    // A sample cannot leave its requests out, and they would pass for none.
+    if (!from_zero_ && (earlier_.has_reads() != later_.has_reads() ||
+                        earlier_.has_writes() != later_.has_writes())) {
+      fell_ = true;
+      return std::nullopt;
+    }
     v1::Sample sample;
     if (later_.has_unix_seconds()) sample.set_end_unix_seconds(later_.unix_seconds());
     sample.set_duration_seconds(seconds);
@@ -237,8 +243,8 @@ void CounterNotes::Add(const std::string& name, const CounterIntervals& found) {
 std::vector<std::string> CounterNotes::Warnings() const {
   std::vector<std::string> warnings;
   if (!reset_.empty()) {
-    warnings.push_back(
-        Concat("the counters of ", FirstOf(reset_), " were reset; left out each such interval"));
+    warnings.push_back(Concat("the counters of ", FirstOf(reset_),
+                              " were reset or missing; left out each such interval"));
   }
   if (!means_.empty()) {
     warnings.push_back(Concat("one reading of ", FirstOf(means_),

@@ -22,7 +22,16 @@ bool CountsIdleTimeTwice(const v1::CounterReading& reading) {
 
 void ESeriesStatistics::Add(const Record& item) {
   const double unix_seconds = item["observedTimeInMS"].Number().value_or(0) / 1000;
-  item["readIOps"].empty() ? AddRaw(item, unix_seconds) : AddAnalysed(item, unix_seconds);
+  if (!item["readIOps"].empty() || !item["writeIOps"].empty() || !item["combinedIOps"].empty()) {
+    item.Require({"readIOps", "writeIOps"});
+    return AddAnalysed(item, unix_seconds);
+  }
+  if (item["readIopsTotal"].empty()) {
+    item.Require({"readOps", "writeOps"});
+  } else {
+    item.Require({"writeIopsTotal"});
+  }
+  AddRaw(item, unix_seconds);
 }
 
 void ESeriesStatistics::AddAnalysed(const Record& item, double unix_seconds) {

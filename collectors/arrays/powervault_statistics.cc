@@ -18,6 +18,7 @@ void AddLevels(v1::Sample levels, v1::Sample& sample) {
 
 void PowerVaultStatistics::Add(const Record& item, std::optional<double> unix_seconds) {
   using Reading = v1::CounterReading;
+  item.Require({"number-of-reads", "number-of-writes"});
   const double start = item["start-sample-time-numeric"].Number().value_or(0);
   const double stop = item["stop-sample-time-numeric"].Number().value_or(0);
   if (stop == 0 && !unix_seconds)

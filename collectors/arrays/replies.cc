@@ -58,6 +58,14 @@ std::optional<double> Record::Percentage() const {
   return percent ? std::optional(*percent / 100) : std::nullopt;
 }
 
+void Record::Require(std::initializer_list<std::string_view> keys) const {
+  for (const std::string_view key : keys) {
+    const std::string& value = (*node_)[key].text;
+    if (value.empty() || value == "N/A")
+      Refuse(Concat("has no value for \"", key, "\"; give the reply unedited"));
+  }
+}
+
 void Record::Refuse(std::string_view problem) const {
   if (!reply_->status.ok() && !IsUnusable(reply_->status)) return;
   reply_->status = reply_->source.Fault(

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <initializer_list>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -45,6 +46,8 @@ class Record {
   // From 0 to 1.
   std::optional<double> Percentage() const;
 
+  // Refuses an object that lacks one of these, which would otherwise pass for zero.
+  void Require(std::initializer_list<std::string_view> keys) const;
   // The input is wrong.
   void Refuse(std::string_view problem) const;
   // The reply is sound, but of no use.

@@ -61,6 +61,7 @@ class SpdkReader : public ReplyReader {
     if (result["reactors"].Items().empty()) return;
     v1::CounterReading& reading = AddReading(result, reactors_);
     for (const Record& reactor : result["reactors"].Items()) {
+      reactor.Require({"busy", "idle"});
       reading.add_core_busy_ticks(reactor["busy"].Count().value_or(0));
       reading.add_core_idle_ticks(reactor["idle"].Count().value_or(0));
     }
@@ -71,6 +72,7 @@ class SpdkReader : public ReplyReader {
   void ReadThreads(const Record& result) {
     std::map<std::string, int> uses;
     for (const Record& thread : result["threads"].Items()) {
+      thread.Require({"name", "busy", "idle"});
       std::string name = thread["name"].text();
       if (const int use = ++uses[name]; use > 1) name += Concat("#", use);
       v1::CounterReading& reading = AddReading(result, threads_[name]);
@@ -81,8 +83,7 @@ class SpdkReader : public ReplyReader {
 
   void ReadIostat(const Record& result, const Record& bdev) {
     using Reading = v1::CounterReading;
-    if (bdev["name"].text().empty())
-      return bdev.Refuse("a bdev lacks its name; give the reply unedited");
+    bdev.Require({"name", "num_read_ops", "num_write_ops"});
     v1::CounterSeries& series = bdevs_[bdev["name"].text()];
     Reading& reading = AddReading(result, series);
     SetIfKnown(reading, &Reading::set_clock_ticks, result["ticks"].Count());
@@ -102,8 +103,9 @@ class SpdkReader : public ReplyReader {
 
   bool ReadHistogram(const Record& result) {
     std::optional<SpdkHistogram> histogram = ReadSpdkHistogram(result);
-    if (histogram) histograms_.emplace_back(result.reply().source.name, *std::move(histogram));
-    return histogram.has_value();
+    if (!histogram) return false;
+    histograms_.emplace_back(result.reply().source.name, *std::move(histogram));
+    return true;
   }
 
   void ReadRaid(const std::string& name, const Record& raid) {

@@ -95,6 +95,8 @@ TEST(ArrayReplies, DamageIsNamed) {
   EXPECT_THAT(Refused(R"({"status": [{"object-name": "status", "response-type": "Error",
                                       "response": "Invalid sessionkey"}]})"),
               HasSubstr("Invalid sessionkey"));
+  EXPECT_THAT(Refused(Replaced(Replies("e_series/analysed.json"), "100.0", "null")),
+              HasSubstr("in:1: has no value for \"readIOps\""));
   const std::string raw = Replies("e_series/raw.json");
   EXPECT_THAT(Refused(raw + Replaced(raw, "\"one\"", "\"two\"")), HasSubstr("in:7: \"arrayId\""));
 }

@@ -63,6 +63,7 @@ TEST(Counters, AnIntervalWithAResetIsLeftOut) {
   for (const char* middle : {
            "reads: 20 } readings { unix_seconds: 30 reads: 120",
            "reads: 5000 reset_unix_seconds: 15 } readings { unix_seconds: 30 reads: 5100",
+           "} readings { unix_seconds: 25 reads: 1150 } readings { unix_seconds: 30 reads: 1200",
            // Zeros for a moment, and then the old totals again.
            "reads: 0 } readings { unix_seconds: 25 reads: 1150 } "
            "readings { unix_seconds: 30 reads: 1200",
