@@ -23,6 +23,9 @@ void PowerVaultStatistics::Add(const Record& item, std::optional<double> unix_se
   const double stop = item["stop-sample-time-numeric"].Number().value_or(0);
   if (stop == 0 && !unix_seconds)
     return item.Refuse("has no time; give the reply with its \"status\"");
+  // 2^32 seconds is the year 2106, and any recent date in milliseconds is beyond it.
+  if (stop > 0x1p32 || unix_seconds > 0x1p32)
+    return item.Refuse("has a time that is not in seconds since 1970; give the reply unedited");
   Reading& reading = *series_.add_readings();
   reading.set_unix_seconds(stop > 0 ? stop : unix_seconds.value_or(0));
   // A disk group's "time-since-reset" is no use: it starts again after 2^32 milliseconds.

@@ -97,6 +97,7 @@ TEST(ArrayReplies, DamageIsNamed) {
               HasSubstr("Invalid sessionkey"));
   EXPECT_THAT(Refused(Replaced(Replies("e_series/analysed.json"), "100.0", "null")),
               HasSubstr("in:1: has no value for \"readIOps\""));
+  EXPECT_THAT(Refused(Replaced(good, "1700000000", "1700000000000")), HasSubstr("not in seconds"));
   const std::string raw = Replies("e_series/raw.json");
   EXPECT_THAT(Refused(raw + Replaced(raw, "\"one\"", "\"two\"")), HasSubstr("in:7: \"arrayId\""));
 }
