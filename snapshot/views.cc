@@ -25,7 +25,7 @@ double MeanLength(const Samples& samples) {
 }
 
 // The index of each sample of `grid` that shares time with this one, and how many seconds.
-std::vector<std::pair<int, double>> Overlaps(const v1::Sample& sample, const Samples& grid) {
+std::vector<std::pair<int, double>> OverlapsWith(const v1::Sample& sample, const Samples& grid) {
   std::vector<std::pair<int, double>> overlaps;
   auto each = std::partition_point(grid.begin(), grid.end(), [&](const v1::Sample& other) {
     return other.end_unix_seconds() <= StartOf(sample);
@@ -104,7 +104,7 @@ Samples SumOfSeries(Samples left, Samples right) {
   std::vector<Samples> pieces(left.size());
   Samples alone;
   for (v1::Sample& sample : right) {
-    const std::vector<std::pair<int, double>> overlaps = Overlaps(sample, left);
+    const std::vector<std::pair<int, double>> overlaps = OverlapsWith(sample, left);
     double shared = 0;
     for (const auto& [index, seconds] : overlaps) shared += seconds;
     if (shared < LengthOf(sample) / 2) {
