@@ -63,6 +63,8 @@ class PidstatReader : public LogReader {
       ReadTitles();
     } else if (titles_) {
       return ReadRow(*titles_, cursor);
+    } else if (!saw_titles_) {
+      log_.NoteStrayLine(line_);
     }
     return absl::OkStatus();
   }
@@ -74,6 +76,7 @@ class PidstatReader : public LogReader {
  private:
   // Those of any of pidstat's tables.
   void ReadTitles() {
+    saw_titles_ = true;
     titles_ = ParseTaskTitles(fields_);
     if (!titles_) return;
     const std::optional<Timestamp> time = ParseTaskTime(titles_->time);
@@ -132,6 +135,7 @@ class PidstatReader : public LogReader {
   SysstatLog log_;
   std::vector<std::string_view> fields_;
   size_t line_ = 0;
+  bool saw_titles_ = false;
   // Absent in the tables of other activities.
   std::optional<TaskTitles> titles_;
 };

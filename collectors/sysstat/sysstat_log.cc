@@ -131,7 +131,7 @@ absl::Status SysstatLog::Add(const SysstatReport& report) {
     }
   }
   if (report.processor && !report.processor->ArePercentages()) {
-    damaged_processor_.Add(report.line);
+    if (!since_boot) damaged_processor_.Add(report.line);
   } else if (report.processor) {
     if (auto load = LoadOfPercentages({{kAllCores, *report.processor}}, core_count_))
       series.AddProcessor(*std::move(load));

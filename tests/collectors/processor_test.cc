@@ -200,6 +200,9 @@ TEST(Processor, PidstatGivesOnlyStorageThreadsEachAsAShareOfOneCore) {
   EXPECT_THAT(Loads(threads), ElementsAre("0 s: md0_raid5=0.3", "5 s: dmcrypt_write/2=0.4"));
   EXPECT_EQ(Host(threads).samples().at(1).end_unix_seconds(), kMidnight + 5);
   EXPECT_THAT(Refused(Replaced(Fixture("pidstat.txt"), "74.00", "NaN")), HasSubstr("in:11:"));
+  EXPECT_THAT(
+      Collect(Replaced(Fixture("pidstat.txt"), "23:59:55      UID       PID", "")).warnings(),
+      Contains(HasSubstr("in:3: skipped a line")));
 
   const std::string titles = " PM UID PID %usr %system %CPU CPU Command\n";
   std::string many = "01:00:00" + titles + "\n01:00:05" + titles;

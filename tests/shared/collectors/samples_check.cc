@@ -343,7 +343,8 @@ TEST_F(SharedSamples, MeasuredRunsObeyLittlesLaw) {
   for (const v1::Run& run : snapshot.runs()) {
     SCOPED_TRACE(run.name());
     EXPECT_EQ(run.target(), "md6");
-    EXPECT_EQ(run.devices_size(), 9);
+    // The array, its drives and the jobs' use of the host.
+    EXPECT_EQ(run.devices_size(), 10);
     EXPECT_NEAR(run.request_bytes(), 4096, 1);
     EXPECT_NEAR(run.iops() * run.latency_seconds() / run.outstanding(), 1, 0.02);
   }
