@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
+#include "base/strings.h"
 #include "collectors/live.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
