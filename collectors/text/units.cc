@@ -1,5 +1,6 @@
 #include "collectors/text/units.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
@@ -43,8 +44,29 @@ std::optional<double> ByteUnit(std::string_view unit) {
   return std::nullopt;
 }
 
+std::string_view WithoutPerSecond(std::string_view unit) {
+  return WithoutSuffix(unit, unit.ends_with("ps") ? "ps" : "/s");
+}
+
 std::optional<double> ByteRateUnit(std::string_view unit) {
-  return ByteUnit(WithoutSuffix(unit, "/s"));
+  return ByteUnit(unit.ends_with("bps") ? WithoutPerSecond(unit) : WithoutSuffix(unit, "/s"));
+}
+
+std::optional<double> BitRateUnit(std::string_view unit) {
+  unit = WithoutPerSecond(unit);
+  const std::optional<double> bits = ByteUnit(unit.substr(0, unit.find('b') + 1));
+  const std::string_view word = unit.substr(std::min(unit.find('b'), unit.size()));
+  if (!bits || (word != "b" && word != "bit" && word != "bits")) return std::nullopt;
+  return *bits / 8;
+}
+
+// A small b means bits, except in a unit such as "mb/s", which was typed with no regard to case.
+bool CountsBits(std::string_view unit) {
+  const std::string lower = Lower(unit);
+  if (lower.find("bit") != std::string::npos) return true;
+  const size_t b = unit.find('b');
+  if (b == std::string_view::npos || lower.find("byte") != std::string::npos) return false;
+  return lower.ends_with("bps") || unit.substr(0, b) != lower.substr(0, b);
 }
 
 std::optional<double> FractionUnit(std::string_view unit) {
@@ -113,10 +135,12 @@ absl::StatusOr<double> ParseBytes(std::string_view text) {
 }
 
 absl::StatusOr<double> ParseBytesPerSecond(std::string_view text) {
-  if (text.ends_with("Gb/s") || text.ends_with("Mb/s")) {
-    return Refuse(text, "looks like bits a second; give bytes, such as 150MB/s");
-  }
-  return Parse(text, ByteRateUnit, "a transfer rate, such as 150MB/s");
+  const std::optional<Quantity> quantity = ParseQuantity(Trim(text));
+  const std::string_view unit = quantity ? quantity->unit : "";
+  if (unit.ends_with("BPS"))
+    return Refuse(text, "could be bits or bytes; give a rate such as 150MB/s or 100Gb/s");
+  return Parse(text, CountsBits(unit) ? BitRateUnit : ByteRateUnit,
+               "a transfer rate, such as 150MB/s or 100Gb/s");
 }
 
 absl::StatusOr<double> ParseFraction(std::string_view text) {

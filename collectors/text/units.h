@@ -18,7 +18,7 @@ absl::StatusOr<double> ParseSeconds(std::string_view text);
 // bytes.
 absl::StatusOr<double> ParseBytes(std::string_view text);
 
-// "150MB/s", or anything that ParseBytes takes.
+// "150MB/s", or a size. "100Gb", "100Gb/s", "100Gbps" and "32Gbit" are bits; "150mb/s" is bytes.
 absl::StatusOr<double> ParseBytesPerSecond(std::string_view text);
 
 // "70%" or "0.7", from 0 to 1.

@@ -94,6 +94,18 @@ TEST(Units, ReadsWhatPeopleType) {
   EXPECT_EQ(Value(ParseRaidLevel("RAID-Z2")).level, v1::RAID_LEVEL_RAIDZ2);
 }
 
+TEST(Units, TellsBitsFromBytes) {
+  for (const char* text : {"100Gb", "100Gb/s", "100 Gbps", "100gbps", "100Gbit", "100gbit/s",
+                           "100 GBit/s", "100Gbits/s", "100000Mb/s", "0.1Tb", "1e8Kb", "1e11bps"})
+    EXPECT_DOUBLE_EQ(Value(ParseBytesPerSecond(text)), 12.5e9) << text;
+  EXPECT_EQ(Value(ParseBytesPerSecond("8Gib/s")), 1 << 30);
+  for (const char* text : {"100GB", "100GB/s", "100GBps", "100gb", "100gb/s", "100000mb/s",
+                           "100gB/s", "1e11", "1e11b/s", "1e11 Bytes/s"})
+    EXPECT_DOUBLE_EQ(Value(ParseBytesPerSecond(text)), 100e9) << text;
+  for (const char* text : {"1G", "1GiB/s", "1gib/s"})
+    EXPECT_EQ(Value(ParseBytesPerSecond(text)), 1 << 30) << text;
+}
+
 TEST(Units, ReadsABareSumAsDataPlusParity) {
   const RaidScheme scheme = Value(ParseRaidLevel("8 + 2"));
   EXPECT_EQ(scheme.level, v1::RAID_LEVEL_SPREAD);
@@ -110,7 +122,9 @@ TEST(Units, RefusesNonsenseAndAmbiguity) {
   }
   EXPECT_THAT(Refusal(ParseRate("1,500").status()), HasSubstr("ambiguous"));
   EXPECT_THAT(Refusal(ParseFraction("70").status()), HasSubstr("70%"));
-  EXPECT_THAT(Refusal(ParseBytesPerSecond("6Gb/s").status()), HasSubstr("bits"));
+  EXPECT_THAT(Refusal(ParseBytesPerSecond("6GBPS").status()), HasSubstr("bits or bytes"));
+  for (const char* text : {"Gb", "6Xb", "6Gbb", "6Gbite", "6Gb/s/s", "6ps", "6Gps", "-6Gb"})
+    EXPECT_THAT(Refusal(ParseBytesPerSecond(text).status()), HasSubstr("100Gb/s")) << text;
   EXPECT_THAT(Refusal(ParseRaidLevel("raid").status()), HasSubstr("raid10"));
   EXPECT_THAT(Refusal(ParseRaidLevel("raid7").status()), HasSubstr("raid10"));
 }
