@@ -22,6 +22,7 @@ using v1::Array;
 using v1::Cache;
 using v1::Controller;
 using v1::Drive;
+using v1::Host;
 
 absl::StatusOr<double> ParseRpmAsHalfRevolutionSeconds(const std::string& text) {
   const absl::StatusOr<double> rpm = ParseRate(text);
@@ -43,6 +44,8 @@ Part& Owner(Array& array, void (Part::* /*set*/)(Value)) {
     return *array.mutable_controller();
   } else if constexpr (std::is_same_v<Part, Cache>) {
     return *array.mutable_cache();
+  } else if constexpr (std::is_same_v<Part, Host>) {
+    return *array.mutable_host();
   } else {
     return array;
   }
@@ -172,7 +175,7 @@ constexpr FieldFlag<Array> kControllerFlags[] = {
     {{"--controller-cores", "N", "Cores that share that work (default 1)"},
      "controller.cores",
      StoreInArray<ParseCount, &Controller::set_cores>},
-    {{"--link-rate", "RATE", "The host link's rate, such as 1.2GB/s"},
+    {{"--link-rate", "RATE", "The host link's rate: 1.2GB/s, 100Gb"},
      "controller.link_bytes_per_second",
      StoreInArray<ParseBytesPerSecond, &Controller::set_link_bytes_per_second>},
     {{"--write-link-rate", "RATE", "The same for writes"},
@@ -192,12 +195,22 @@ constexpr FieldFlag<Array> kControllerFlags[] = {
     {kWriteCacheSize, "cache.write_back_bytes", StoreWriteCacheSize},
 };
 
+constexpr FieldFlag<Array> kHostFlags[] = {
+    {{"--host-cores", "N", "Cores that all jobs share"},
+     "host.cores",
+     StoreInArray<ParseCount, &Host::set_cores>},
+    {{"--host-issue", "TIME", "A job's processor time a request"},
+     "host.issue_seconds",
+     StoreInArray<ParseSeconds, &Host::set_issue_seconds>},
+};
+
 }  // namespace
 
 void AddArrayFlags(std::vector<Flag>& flags) {
   AddFieldFlags<Array>(kLayoutFlags, "Layout and state", flags);
   AddFieldFlags<Array>(kDriveFlags, "Drives", flags);
   AddFieldFlags<Array>(kControllerFlags, "Controller and cache", flags);
+  AddFieldFlags<Array>(kHostFlags, "Host", flags);
 }
 
 void AddStatedArrayFlags(std::vector<Flag>& flags) {
@@ -216,6 +229,7 @@ absl::StatusOr<Array> StatedArray(const Arguments& arguments) {
   RETURN_IF_ERROR(StoreFieldFlags<Array>(kLayoutFlags, arguments, array));
   RETURN_IF_ERROR(StoreFieldFlags<Array>(kDriveFlags, arguments, array));
   RETURN_IF_ERROR(StoreFieldFlags<Array>(kControllerFlags, arguments, array));
+  RETURN_IF_ERROR(StoreFieldFlags<Array>(kHostFlags, arguments, array));
   return array;
 }
 

@@ -5,6 +5,7 @@
 #define STRIPEWISE_ADVISOR_ARRAY_ARRAY_MODEL_H_
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <vector>
 
@@ -97,12 +98,14 @@ struct Controller {
 struct Host {
   double issue = 0;
   double time_per_byte = 0;
+  // A job needs one of these for its turn, so jobs beyond their number share them.
+  double cores = std::numeric_limits<double>::infinity();
 };
 
 struct Cache {
   double read_hit_ratio = 0;
   // With write-back, a write completes once it has room in the cache. At most `destage_depth` of
-  // them are at the drives at once, in the same queues as other I/O.
+  // them are at the drives at once, in the same queues as other I/O. See also AbsorbedShare.
   bool write_back = false;
   double write_back_bytes = 1e9;
   int destage_depth = 1;

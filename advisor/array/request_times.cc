@@ -5,6 +5,7 @@
 
 #include "advisor/array/layout.h"
 #include "advisor/array/stripe_map.h"
+#include "advisor/array/write_cache.h"
 
 namespace stripewise::array {
 namespace {
@@ -69,6 +70,7 @@ RequestTimes::RequestTimes(const ArrayModel& array, std::span<const Workload> wo
       maintenance_(MaintenanceProfile(array)),
       costs_(workloads.size()),
       drives_(MakeMix()),
+      host_(array.host, workloads),
       cores_(workloads.size(), array.controller.count * array.controller.cores),
       links_{SharedStage(workloads.size(), array.controller.count),
              SharedStage(workloads.size(), array.controller.count)},
@@ -92,18 +94,22 @@ DriveMix RequestTimes::MakeMix() {
       const DirectionProfile& profile = profiles_[w][writes];
       const double for_drives = profile.parity_bytes * controller.parity_time_per_byte +
                                 profile.drive_ios() * controller.time_per_drive_io;
+      const double reaches =
+          1 - (writes ? AbsorbedShare(array_.cache, workload) : array_.cache.read_hit_ratio);
       costs_[w][writes] = {.controller = controller.service[writes] +
                                          workload.request_bytes * controller.time_per_byte +
-                                         ReachesDrives(writes) * for_drives,
+                                         reaches * for_drives +
+                                         (writes ? CopyTime(array_, workload) : 0),
                            .link = workload.request_bytes * controller.link_time_per_byte[writes],
+                           .reaches_drives = reaches,
                            .first_phase = mix.phases.size()};
       for (const Phase& phase : profile.phases) {
         Streams streams = StreamsOf(array_, workload, writes, profile, phase);
         streams.id = static_cast<int>(costs_[w][writes].first_phase);
         mix.phases.push_back({.phase = &phase,
                               .owner = Destaged(writes) ? workloads_.size() : w,
-                              .frequency = ShareOf(workload, writes) * ReachesDrives(writes) *
-                                           phase.probability / profile.gathered,
+                              .frequency = ShareOf(workload, writes) * reaches * phase.probability /
+                                           profile.gathered,
                               .streams = streams,
                               .before_write = writes && !phase.writes});
       }
@@ -153,23 +159,13 @@ double RequestTimes::WantedSteps() const {
   return std::min(array_.state.maintenance_rate / kMaintenanceIoBytes, Room(1, 0, SpareTime()));
 }
 
-double RequestTimes::HostTime(const Workload& workload) const {
-  return workload.jobs > 0 ? array_.host.issue + workload.request_bytes * array_.host.time_per_byte
-                           : 0;
-}
-
-double RequestTimes::JobUtilization(size_t workload) const {
-  const Workload& own = workloads_[workload];
-  return rates_[workload] * HostTime(own) / std::max(own.jobs, 1);
-}
-
 void RequestTimes::SetPhaseRates(std::span<const double> rates,
                                  std::vector<double>& phase_rates) const {
   size_t index = 0;
   for (size_t w = 0; w < workloads_.size(); ++w) {
     for (const bool writes : {false, true}) {
       const DirectionProfile& profile = profiles_[w][writes];
-      const double rate = rates[w] * ShareOf(workloads_[w], writes) * ReachesDrives(writes);
+      const double rate = rates[w] * ShareOf(workloads_[w], writes) * ReachesDrives(w, writes);
       for (const Phase& phase : profile.phases)
         phase_rates[index++] = rate * phase.probability / profile.gathered;
     }
@@ -193,11 +189,7 @@ ByComponent<double> RequestTimes::Capacity(std::span<const double> fixed,
   const Controller& controller = array_.controller;
   ByComponent<double> capacity;
   capacity.values.fill(HUGE_VAL);
-  for (size_t w = 0; w < workloads_.size(); ++w) {
-    const double time = HostTime(workloads_[w]);
-    capacity[Component::kHost] = std::min(
-        capacity[Component::kHost], Room(workloads_[w].jobs, fixed[w] * time, scaled[w] * time));
-  }
+  capacity[Component::kHost] = host_.Capacity(fixed, scaled);
   capacity[Component::kController] =
       Room(controller.cores * controller.count, controller_work(fixed), controller_work(scaled));
   for (const bool writes : {false, true}) {
@@ -226,7 +218,7 @@ void RequestTimes::PlaceCrowd(size_t c) {
   const Workload& workload = workloads_[c];
   Crowd requests{std::max(workload.outstanding - Gathering(c), 1.0)};
   const double core_utilization = std::min(cores_.work(), 1.0);
-  presence.Add(rates_[c] * (workload.think + HostTime(workload)), 1);
+  presence.Add(rates_[c] * (workload.think + host_.Service(c)), 1);
   presence.Add(cores_[c].load.first * controller.count * controller.cores,
                requests.Congestion(core_utilization));
   for (const bool writes : {false, true})
@@ -268,10 +260,7 @@ void RequestTimes::Load(std::span<const double> rates, bool as_if_open) {
 
 RequestTime RequestTimes::Of(size_t workload) const {
   const Workload& own = workloads_[workload];
-  // M/D/1, with the job's other requests.
-  const double seen = std::min(JobUtilization(workload), 1.0) *
-                      (own.closed() ? std::max(1 - own.jobs / own.outstanding, 0.0) : 1);
-  const Time host{HostTime(own), HostTime(own) * seen / (2 * std::max(1 - seen, 1e-13))};
+  const Time host{host_.Service(workload), host_.Wait(workload, rates_)};
   RequestTime time;
   for (const bool writes : {false, true}) {
     if (ShareOf(own, writes) == 0) continue;
@@ -285,9 +274,9 @@ RequestTime RequestTimes::Of(size_t workload) const {
     size_t index = costs.first_phase;
     for (const Phase& phase : profiles_[workload][writes].phases) {
       const PhaseTime phase_time = drives_.Time(index++);
-      drives.service += ReachesDrives(writes) * phase.probability * phase_time.service;
-      drives.waiting +=
-          ReachesDrives(writes) * phase.probability * (phase_time.total - phase_time.service);
+      drives.service += ReachesDrives(workload, writes) * phase.probability * phase_time.service;
+      drives.waiting += ReachesDrives(workload, writes) * phase.probability *
+                        (phase_time.total - phase_time.service);
     }
     if (Destaged(writes)) {
       time.destage = drives.service + drives.waiting;
@@ -317,14 +306,14 @@ double RequestTimes::StepExposure() const {
 double RequestTimes::Exposure(size_t workload, bool writes, Component component) const {
   const Costs& costs = costs_[workload][writes];
   constexpr double kFull = 1 - 1e-6;
-  if (component == Component::kHost) return JobUtilization(workload) > kFull ? 1 : 0;
+  if (component == Component::kHost) return host_.Exposure(workload, rates_);
   if (component == Component::kController) return costs.controller > 0 ? 1 : 0;
   if (component == Component::kLink) return links_[writes].work() > kFull ? 1 : 0;
-  if (component == Component::kCache) return Destaged(writes) ? 1 : 0;
+  if (component == Component::kCache) return Destaged(writes) ? costs.reaches_drives : 0;
   double exposure = 0;
   size_t index = costs.first_phase;
   for (const Phase& phase : profiles_[workload][writes].phases)
-    exposure += ReachesDrives(writes) * phase.probability * drives_.BusiestShare(index++);
+    exposure += ReachesDrives(workload, writes) * phase.probability * drives_.BusiestShare(index++);
   return exposure;
 }
 
@@ -370,7 +359,7 @@ void RequestTimes::AddPaths(size_t workload, const RequestTime& time, bool write
   const double at_drives = parts[Component::kDrives].service + parts[Component::kDrives].waiting;
   double before = time.Latency(writes) - at_drives;
   double variance = VarianceBeforeDrives(workload, time, writes);
-  const double reaches = Destaged(writes) ? 0 : ReachesDrives(writes);
+  const double reaches = Destaged(writes) ? 0 : ReachesDrives(workload, writes);
   paths.push_back({weight * (1 - reaches), before, 1, before, variance});
   if (reaches == 0) return;
 

@@ -8,6 +8,7 @@
 
 #include "advisor/array/analysis.h"
 #include "advisor/array/drive_queue.h"
+#include "advisor/array/host_stage.h"
 #include "advisor/array/shared_stage.h"
 
 namespace stripewise::array {
@@ -60,24 +61,26 @@ class RequestTimes {
   // How often a request, or a step, waits in the busiest queue of a component.
   double Exposure(size_t workload, bool writes, Component component) const;
   double StepExposure() const;
-  // The writes that a workload puts in the destage queue for each request.
+  // The writes that a workload puts in the destage queue for each request, before the cache
+  // absorbs any: RequestTime::destage is a mean over those too.
   double Destages(size_t workload) const;
 
  private:
   struct Costs {
     double controller = 0;
     double link = 0;
+    double reaches_drives = 1;
     size_t first_phase = 0;
   };
 
   DriveMix MakeMix();
-  double ReachesDrives(bool writes) const { return writes ? 1 : 1 - array_.cache.read_hit_ratio; }
+  double ReachesDrives(size_t workload, bool writes) const {
+    return costs_[workload][writes].reaches_drives;
+  }
   bool Destaged(bool writes) const { return writes && array_.cache.write_back; }
-  double HostTime(const Workload& workload) const;
   double SpareTime() const;
   void SetPhaseRates(std::span<const double> rates, std::vector<double>& phase_rates) const;
   double Work(std::span<const double> rates, bool writes, double Costs::* cost) const;
-  double JobUtilization(size_t workload) const;
   void PlaceCrowd(size_t c);
   double VarianceBeforeDrives(size_t workload, const RequestTime& time, bool writes) const;
 
@@ -90,6 +93,7 @@ class RequestTimes {
   std::vector<Crowd> crowds_;
   std::vector<Crowd> crowds_at_drives_;
   DriveQueues drives_;
+  HostStage host_;
   SharedStage cores_;
   ByDirection<SharedStage> links_;
   std::vector<double> rates_;

@@ -5,9 +5,11 @@
 
 #include "advisor/array/drive.h"
 #include "advisor/calibration/model_messages.h"
+#include "advisor/calibration/plateau.h"
 #include "advisor/messages/array_messages.h"
 #include "advisor/messages/array_override.h"
 #include "base/status_macros.h"
+#include "base/wording.h"
 #include "snapshot/validation.h"
 
 namespace stripewise::calibration {
@@ -85,6 +87,21 @@ void DescribeParameters(const PhysicalFit& fit, const Predictor& predictor, v1::
   }
 }
 
+void NoteDoubts(const PhysicalFit& fit, std::span<const Observation> observations,
+                v1::CalibrateResponse& response) {
+  const auto note = [&](const std::vector<Observation>& plateaus, const char* part) {
+    if (plateaus.empty()) return;
+    response.add_assumptions(
+        absl::StrCat("the ", part, " are why the runs level off at ",
+                     wording::Rounded(std::ranges::max(plateaus, {}, &Observation::iops).iops),
+                     " IOPS, although a shared processor or link could be; runs with more ", part,
+                     " would tell"));
+  };
+  const Doubts doubts = DoubtfulPlateaus(fit.array, fit.parameters, observations);
+  if (fit.array.layout.drives > 1) note(doubts.of_drives, "drives");
+  note(doubts.of_jobs, "jobs");
+}
+
 }  // namespace
 
 absl::StatusOr<v1::CalibrateResponse> FitModel(const v1::Array& array,
@@ -122,6 +139,8 @@ absl::StatusOr<v1::CalibrateResponse> FitModel(const v1::Array& array,
   }
   // The correction must suit the array as it is read back.
   ASSIGN_OR_RETURN(fit.array, messages::ToArrayModel(model.array(), "model.array", unreported));
+
+  NoteDoubts(fit, observations, response);
 
   const CorrectionFit corrected = FitCorrection(fit, observations);
   model.mutable_correction()->set_noise(corrected.correction.noise);

@@ -54,7 +54,8 @@ absl::StatusOr<std::optional<Observation>> ToObservation(const v1::Run& run,
   if (run.iops() == 0) return std::nullopt;
   Observation observation{.workload = {},
                           .iops = run.iops(),
-                          .bare_drive = run.has_mean_outstanding() && run.has_array()};
+                          .bare_drive = run.has_mean_outstanding() && run.has_array(),
+                          .monitored = run.has_mean_outstanding()};
   ASSIGN_OR_RETURN(observation.workload, messages::ToWorkload(snapshot::WorkloadOf(run), path));
   array::Workload& workload = observation.workload;
   if (!workload.closed()) {
@@ -91,24 +92,27 @@ void SetParameter(const Parameter& parameter, const array::ArrayModel& array, v1
                                     std::clamp(ShownValue(parameter, array), 1e-20, 1e20));
 }
 
-absl::StatusOr<Predictor> ToPredictor(const v1::Model& model) {
+absl::StatusOr<StoredFit> ToStoredFit(const v1::Model& model) {
+  StoredFit fit;
   std::vector<std::string> unreported;
-  ASSIGN_OR_RETURN(const array::ArrayModel array,
-                   messages::ToArrayModel(model.array(), "model.array", unreported));
-  Parameters parameters;
+  ASSIGN_OR_RETURN(fit.array, messages::ToArrayModel(model.array(), "model.array", unreported));
   for (const Parameter& parameter : AllParameters()) {
     const auto named = [&](const v1::Parameter& fitted) { return fitted.name() == parameter.name; };
-    if (Suits(parameter, array) && std::ranges::any_of(model.parameters(), named))
-      parameters.push_back(&parameter);
+    if (Suits(parameter, fit.array) && std::ranges::any_of(model.parameters(), named))
+      fit.parameters.push_back(&parameter);
   }
   if (model.runs_size() > kMostRuns)
     return FieldError("model.runs", "may have at most ", kMostRuns, " runs");
-  std::vector<Observation> observations;
   for (int i = 0; i < model.runs_size(); ++i) {
     ASSIGN_OR_RETURN(const auto observation,
                      ToObservation(model.runs(i), snapshot::ElementPath("model.runs", i)));
-    if (observation) observations.push_back(*observation);
+    if (observation) fit.observations.push_back(*observation);
   }
+  return fit;
+}
+
+absl::StatusOr<Predictor> ToPredictor(const v1::Model& model) {
+  ASSIGN_OR_RETURN(const StoredFit fit, ToStoredFit(model));
   constexpr double kLeast = 1e-4;
   constexpr double kMostAmplitude = 10;
   const v1::Correction& stored = model.correction();
@@ -123,7 +127,7 @@ absl::StatusOr<Predictor> ToPredictor(const v1::Model& model) {
   if (!usable)
     return FieldError("model.correction",
                       "is missing or damaged; make the model again with calibrate");
-  return Predictor(array, std::move(parameters), observations, correction);
+  return Predictor(fit.array, fit.parameters, fit.observations, correction);
 }
 
 }  // namespace stripewise::calibration

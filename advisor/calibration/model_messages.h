@@ -25,6 +25,15 @@ Parameters UnstatedParameters(const v1::Array& message, const array::ArrayModel&
 
 void SetParameter(const Parameter& parameter, const array::ArrayModel& array, v1::Array& message);
 
+// What a model holds, apart from its correction.
+struct StoredFit {
+  array::ArrayModel array;
+  Parameters parameters;
+  std::vector<Observation> observations;
+};
+
+absl::StatusOr<StoredFit> ToStoredFit(const v1::Model& model);
+
 absl::StatusOr<Predictor> ToPredictor(const v1::Model& model);
 
 }  // namespace stripewise::calibration

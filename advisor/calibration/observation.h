@@ -21,6 +21,8 @@ struct Observation {
   double iops = 0;
   // Whether it was counted at a drive, behind the controller and the cache.
   bool bare_drive = false;
+  // Whether its queue was seen in counters, rather than set by a benchmark.
+  bool monitored = false;
 };
 
 // The array as the observation saw it.

@@ -2,8 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "advisor/array/layout.h"
+#include "advisor/array/write_cache.h"
+#include "advisor/calibration/plateau.h"
+#include "advisor/calibration/predictor.h"
 #include "advisor/numeric/least_squares.h"
 
 namespace stripewise::calibration {
@@ -24,6 +28,8 @@ constexpr double kTolerance = 2;
 constexpr size_t kRunsSearched = 64;
 // The drop in cost that a controller or a host must bring: odds of about a thousand to one.
 constexpr double kCostOfAnotherPart = 14;
+// A run that keeps a part this busy shows its limit.
+constexpr double kNearLimit = 0.75;
 
 struct Attempt {
   ArrayModel centre;
@@ -84,26 +90,37 @@ bool StripeUnitMatters(const ArrayModel& array, std::span<const Observation> obs
   });
 }
 
+bool HostIsKnown(const ArrayModel& array) { return std::isfinite(array.host.cores); }
+
 class Search {
  public:
   Search(const Parameters& free, bool stripe_unit_is_free,
          std::span<const Observation> observations, const std::function<bool()>& go_on)
-      : free_(free), stripe_unit_is_free_(stripe_unit_is_free), go_on_(go_on) {
+      : free_(free),
+        stripe_unit_is_free_(stripe_unit_is_free),
+        go_on_(go_on),
+        plateaus_(FindPlateaus(observations)) {
     const size_t count = std::min(observations.size(), kRunsSearched);
     for (size_t i = 0; i < count; ++i)
       sample_.push_back(observations[i * observations.size() / count]);
   }
 
   Attempt Best(const ArrayModel& generic) const {
-    // One load on one layout cannot tell a controller or a host from the drives.
+    // Short of a plateau, one load on one layout cannot tell a controller or a host from the
+    // drives.
     const bool layouts_vary = Varies(sample_, [](const Observation& run) { return run.layout; });
     const bool sizes_vary =
         Varies(sample_, [](const Observation& run) { return run.workload.request_bytes; });
     const bool jobs_vary =
         Varies(sample_, [](const Observation& run) { return run.workload.jobs; });
+    const bool skips_drives = std::ranges::any_of(sample_, [&](const Observation& run) {
+      return array::AbsorbedShare(generic.cache, run.workload) == 1;
+    });
     std::vector<Part> parts;
-    if ((layouts_vary || sizes_vary) && !sample_[0].bare_drive) parts.push_back(Part::kController);
-    if (jobs_vary) parts.push_back(Part::kHost);
+    if ((layouts_vary || sizes_vary || skips_drives) && !sample_[0].bare_drive)
+      parts.push_back(Part::kController);
+    const bool with_host = jobs_vary || (sample_[0].workload.jobs > 0 && HostIsKnown(generic));
+    if (with_host) parts.push_back(Part::kHost);
 
     Attempt best = Improved(Start(generic, parts), 2, 6);
     if (generic.drive.mechanics) TryFasterSpindles(best);
@@ -116,16 +133,121 @@ class Search {
         slower.offsets[i] = 1;
     }
     if (!generic.drive.mechanics) Keep(Improved(slower, 2, 6), best);
-    if (parts.empty()) return best;
 
     ArrayModel bare = generic;
     bare.layout = best.centre.layout;
     bare.drive = best.centre.drive;
-    const Attempt simpler = Improved(Start(bare, {}), 2, 6);
-    return best.cost + kCostOfAnotherPart < simpler.cost ? best : simpler;
+    const Attempt simpler = parts.empty() ? best : Improved(Start(bare, {}), 2, 6);
+    if (plateaus_.empty()) return best.cost + kCostOfAnotherPart < simpler.cost ? best : simpler;
+
+    // A plateau is one part's limit, and which part decides what more drives or jobs would bring.
+    std::vector<Attempt> rivals = {best, simpler};
+    if (parts.size() > 1) {
+      for (const Part part : parts) rivals.push_back(Improved(Start(bare, {part}), 2, 6));
+    }
+    AddSaturatedControllers(bare, with_host, rivals);
+    if (with_host) rivals.push_back(Improved(SaturatedHost(bare), 3, 6));
+    std::vector<Standing> standings;
+    for (const Attempt& rival : rivals) standings.push_back(StandingOf(rival, generic));
+    return rivals[std::ranges::min_element(standings) - standings.begin()];
   }
 
  private:
+  static bool Fits(const Parameters& parameters, Part part) {
+    return std::ranges::count(parameters, part, &Parameter::part) > 0;
+  }
+
+  // Of two fits, the one with the lesser standing is kept.
+  struct Standing {
+    bool overrules_stated_drives;
+    bool invents_controller;
+    double cost;  // With that of its further parts.
+
+    auto operator<=>(const Standing&) const = default;
+  };
+
+  Standing StandingOf(const Attempt& attempt, const ArrayModel& generic) const {
+    const ArrayModel fitted = Moved(attempt.centre, attempt.parameters, attempt.offsets);
+    const auto overruled = [&](const Observation& plateau) {
+      return StatedDrivesOutrun(generic, free_, plateau) && DrivesExplain(fitted, plateau);
+    };
+    const bool controller = Fits(attempt.parameters, Part::kController);
+    const int parts = (controller ? 1 : 0) + (Fits(attempt.parameters, Part::kHost) ? 1 : 0);
+    return {std::ranges::any_of(plateaus_, overruled),
+            controller && !RunsShowController(fitted, generic),
+            attempt.cost + parts * kCostOfAnotherPart};
+  }
+
+  // A controller that no run keeps busy only mimics some delay, and its limit would cap predictions
+  // for no reason. Nor is one needed for a limit that a known host's jobs could have set.
+  bool RunsShowController(const ArrayModel& fitted, const ArrayModel& generic) const {
+    const Attempt usual = Start(generic, {Part::kHost});
+    const std::vector<double> slow(usual.offsets.size(), kNinetyPercent);
+    const array::Host slow_host = Moved(usual.centre, usual.parameters, slow).host;
+    std::set<double> cores_in_use;
+    for (const Observation& run : sample_) {
+      const array::Limits limits = LimitsAt(fitted, run);
+      if (run.iops < kNearLimit * std::min(limits.controller.value_or(HUGE_VAL),
+                                           limits.link.value_or(HUGE_VAL)))
+        continue;
+      if (!HostIsKnown(generic) || HostUtilization(slow_host, run) < kNearLimit) return true;
+      cores_in_use.insert(std::min<double>(run.workload.jobs, generic.host.cores));
+    }
+    return cores_in_use.size() > 1;
+  }
+
+  // The slowest host that could have issued all the runs.
+  Attempt SaturatedHost(const ArrayModel& bare) const {
+    Attempt start = Start(bare, {Part::kHost});
+    double busiest = 0;
+    for (const Observation& run : sample_)
+      busiest = std::max(busiest, HostUtilization(start.centre.host, run));
+    for (size_t i = 0; i < start.offsets.size() && busiest > 0; ++i) {
+      if (start.parameters[i]->part == Part::kHost)
+        start.offsets[i] = -std::log(busiest) / start.parameters[i]->spread;
+    }
+    return start;
+  }
+
+  // A typical controller is far from its limit, where the fit has no slope to follow. So these
+  // start at the plateau. Like spindles, they come in classes: one thread, a few cores, or many.
+  void AddSaturatedControllers(const ArrayModel& bare, bool with_host,
+                               std::vector<Attempt>& rivals) const {
+    const auto shows_more_than_a_drive = [&](const Observation& plateau) {
+      return plateau.layout.value_or(bare.layout).drives > 1 ||
+             StatedDrivesOutrun(bare, free_, plateau);
+    };
+    if (!Fits(free_, Part::kController) || std::ranges::none_of(plateaus_, shows_more_than_a_drive))
+      return;
+    for (const double cores : {1, 4, 32}) {
+      rivals.push_back(Improved(SaturatedStart(bare, {Part::kController}, cores), 3, 6));
+      if (with_host) {
+        rivals.push_back(
+            Improved(SaturatedStart(bare, {Part::kController, Part::kHost}, cores), 3, 6));
+      }
+    }
+  }
+
+  Attempt SaturatedStart(const ArrayModel& bare, const std::vector<Part>& parts,
+                         double cores) const {
+    constexpr std::string_view kCores = "controller.cores";
+    Attempt start = Start(bare, parts);
+    start.centre.controller.cores = cores;
+    if (cores == 1) {
+      std::erase_if(start.parameters, [&](const Parameter* own) { return own->name == kCores; });
+      start.offsets.resize(start.parameters.size());
+    }
+    double room = HUGE_VAL;
+    for (const Observation& plateau : plateaus_)
+      room = std::min(
+          room, LimitsAt(start.centre, plateau).controller.value_or(plateau.iops) / plateau.iops);
+    for (size_t i = 0; i < start.offsets.size(); ++i) {
+      if (start.parameters[i]->follows == kCores)
+        start.offsets[i] = std::log(room) / start.parameters[i]->spread;
+    }
+    return start;
+  }
+
   Attempt Improved(const Attempt& attempt, int rounds, int iterations) const {
     return Improve(attempt, sample_, rounds, iterations, go_on_);
   }
@@ -183,6 +305,7 @@ class Search {
   const Parameters& free_;
   bool stripe_unit_is_free_;
   const std::function<bool()>& go_on_;
+  std::vector<Observation> plateaus_;
   std::vector<Observation> sample_;
 };
 

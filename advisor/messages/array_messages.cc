@@ -40,6 +40,12 @@ absl::Status CheckController(const v1::Controller& controller, const std::string
   return CheckAboveZero(controller, path, {"link_bytes_per_second", "write_link_bytes_per_second"});
 }
 
+absl::Status CheckHost(const v1::Host& host, const std::string& path) {
+  if (host.has_cores() && (host.cores() < 1 || host.cores() > kMaxWidth))
+    return FieldError(path + ".cores", "must be between 1 and ", kMaxWidth);
+  return absl::OkStatus();
+}
+
 absl::Status CheckCache(const v1::Cache& cache, const std::string& path) {
   if (cache.has_destage_depth() &&
       (cache.destage_depth() < 1 || cache.destage_depth() > kMaxOutstanding)) {
@@ -136,6 +142,7 @@ absl::Status CheckArray(const v1::Array& message, const std::string& path) {
   for (int i = 0; i < message.members_size(); ++i)
     RETURN_IF_ERROR(CheckMember(message.members(i), ElementPath(path + ".members", i)));
   RETURN_IF_ERROR(CheckController(message.controller(), path + ".controller"));
+  RETURN_IF_ERROR(CheckHost(message.host(), path + ".host"));
   RETURN_IF_ERROR(CheckCache(message.cache(), path + ".cache"));
   return CheckDrive(message.drive(), path + ".drive");
 }
@@ -155,6 +162,7 @@ absl::StatusOr<array::ArrayModel> ToArrayModel(const v1::Array& message, const s
   model.controller = ToController(message.controller());
   model.host = {.issue = message.host().issue_seconds(),
                 .time_per_byte = message.host().seconds_per_byte()};
+  if (message.host().has_cores()) model.host.cores = message.host().cores();
   model.cache = ToCache(message.cache(), model.layout.drives);
 
   const array::Level level = model.layout.level;

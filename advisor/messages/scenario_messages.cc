@@ -5,6 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "advisor/array/layout.h"
+#include "advisor/array/write_cache.h"
 #include "advisor/messages/array_messages.h"
 #include "base/status_macros.h"
 #include "snapshot/validation.h"
@@ -57,12 +58,14 @@ void NoteArrayGaps(const v1::Array& message, Scenario& scenario) {
   bool spanned = false;
   bool roams = false;
   bool narrow = false;
+  bool copied = false;
   for (const array::Workload& workload : scenario.workloads) {
     large |= workload.request_bytes > array::kSmallIoBytes || workload.sequential;
     writes |= workload.read_fraction < 1;
     spanned |= workload.span > 0;
     narrow |= workload.span > 0 &&
               workload.span < static_cast<double>(model.layout.stripe_unit) * model.layout.drives;
+    copied |= array::CopyTime(model, workload) > 0;
     roams |= workload.span == 0 && !workload.sequential;
   }
   const auto note = [&](bool applies, const std::string& text) {
@@ -82,6 +85,9 @@ void NoteArrayGaps(const v1::Array& message, Scenario& scenario) {
                     spanned ? ", and a span ends where the array does" : ""));
   note(writes && model.cache.write_back && !message.cache().has_write_back_bytes(),
        absl::StrCat("the write cache holds ", Gigabytes(model.cache.write_back_bytes)));
+  note(copied, absl::StrCat("writes that stay in the cache are limited only by copying them, at ",
+                            Gigabytes(array::kCopyBytesPerSecond),
+                            "/s; give `controller.service_seconds` for their real cost"));
 }
 
 }  // namespace

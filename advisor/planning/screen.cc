@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "absl/container/inlined_vector.h"
+#include "advisor/array/write_cache.h"
 #include "advisor/planning/drive_work.h"
 #include "advisor/queueing/bounds_batch.h"
 
@@ -89,7 +90,8 @@ const std::vector<array::RequestProfile>& Screen::ProfilesOf(size_t layout) cons
 }
 
 // A request passes a core, a link and then the drives, so it takes at least the sum of its service
-// times. A cache hit skips the drives. A write-back does not wait for them, but still loads them.
+// times. A cache hit skips the drives. A write-back does not wait for them, but loads them unless
+// it is absorbed.
 Screen::Demand Screen::DemandOf(const Candidate& candidate, const Mix& mix) const {
   const array::Layout& layout = problem_.layouts[candidate.layout];
   const array::Drive& drive = problem_.drives[candidate.drive].drive;
@@ -107,7 +109,8 @@ Screen::Demand Screen::DemandOf(const Candidate& candidate, const Mix& mix) cons
       const DriveWork work = workload.sequential ? SequentialWork(drive, layout, bytes, writes)
                                                  : RandomWork(drive, positioning_[candidate.drive],
                                                               profiles[w][writes], writes);
-      const double reaches = writes ? 1 : 1 - cache.read_hit_ratio;
+      const double reaches =
+          1 - (writes ? array::AbsorbedShare(cache, workload) : cache.read_hit_ratio);
       const double waits = writes && cache.write_back ? 0 : reaches;
       const double own_core = controller.service[writes] + bytes * controller.time_per_byte;
       const double core =

@@ -7,6 +7,7 @@
 #include "advisor/array/analysis.h"
 #include "advisor/array/array_network.h"
 #include "advisor/array/load_curve.h"
+#include "advisor/array/write_cache.h"
 #include "advisor/messages/solution_messages.h"
 #include "base/status_macros.h"
 
@@ -37,13 +38,16 @@ v1::Saturation SaturationOf(const Scenario& scenario, const array::Limits& limit
   if (limits.controller) saturation.set_controller_iops(*limits.controller);
   if (limits.link) saturation.set_link_iops(*limits.link);
   if (limits.drives) saturation.set_drives_iops(*limits.drives);
-  if (const double drives = limits.drives.value_or(0); drives > 0) {
-    saturation.set_controller_budget_seconds(controller.count * controller.cores / drives);
-    if (limits.controller) {
-      saturation.set_balanced_drive_count(scenario.array.layout.drives * *limits.controller /
-                                          drives);
-      saturation.set_forgone_iops(std::max(drives - *limits.controller, 0.0));
-    }
+  // A controller need keep up only with what both the drives and the link can pass.
+  const double link = limits.link.value_or(HUGE_VAL);
+  if (const double rest = std::min(limits.drives.value_or(HUGE_VAL), link);
+      rest > 0 && std::isfinite(rest)) {
+    saturation.set_controller_budget_seconds(controller.count * controller.cores / rest);
+    if (limits.controller) saturation.set_forgone_iops(std::max(rest - *limits.controller, 0.0));
+  }
+  if (limits.controller && limits.drives.value_or(0) > 0) {
+    saturation.set_balanced_drive_count(scenario.array.layout.drives *
+                                        std::min(*limits.controller, link) / *limits.drives);
   }
   saturation.set_knee_iops(knee.iops);
   saturation.set_knee_latency_seconds(knee.latency);
@@ -138,15 +142,28 @@ double BurstIops(const Scenario& scenario, const array::Analysis& analysis) {
 void SetCacheFill(const Scenario& scenario, const array::Analysis& analysis,
                   v1::PredictResponse& response) {
   const array::Performance& performance = analysis.performance;
-  const double destaged = performance.by_direction.write.bytes_per_second;
-  if (!scenario.array.cache.write_back || destaged == 0 ||
-      analysis.limits.bottleneck() != Component::kDrives) {
-    return;
+  const array::Cache& cache = scenario.array.cache;
+  if (!cache.write_back || analysis.limits.bottleneck() != Component::kDrives) return;
+  // In bytes a second, once it is full, of the workloads that do not fit in it.
+  double written = 0;
+  double destaged = 0;
+  for (size_t w = 0; w < scenario.workloads.size(); ++w) {
+    const array::Workload& workload = scenario.workloads[w];
+    const double absorbed = array::AbsorbedShare(cache, workload);
+    if (absorbed == 1) continue;
+    const double bytes = performance.by_workload[w].bytes_per_second * (1 - workload.read_fraction);
+    written += bytes;
+    destaged += bytes * (1 - absorbed);
   }
-  const double excess = destaged * (BurstIops(scenario, analysis) / performance.all.iops - 1);
+  if (destaged == 0) return;
+  const double offered = written * BurstIops(scenario, analysis) / performance.all.iops;
   // With no cost in front of the cache, a closed load has no rate to fill it at.
-  if (excess > 0 && excess < kEndlessBurst * destaged)
-    response.set_cache_fill_seconds(scenario.array.cache.write_back_bytes / excess);
+  if (!(offered > written && offered < kEndlessBurst * written)) return;
+  // The fuller it is, the more writes replace others: what it holds grows at
+  // offered (1 - absorbed x held / size) - destaged, which loses this share by the time it is full.
+  const double slowing = (1 - destaged / written) * offered / (offered - destaged);
+  const double stretch = slowing > 0 ? -std::log1p(-slowing) / slowing : 1;
+  response.set_cache_fill_seconds(stretch * cache.write_back_bytes / (offered - destaged));
 }
 
 absl::StatusOr<array::Performance> Refine(const Scenario& scenario, const array::Analysis& analysis,

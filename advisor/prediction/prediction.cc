@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
@@ -9,6 +10,7 @@
 #include "advisor/array/drive.h"
 #include "advisor/array/layout.h"
 #include "advisor/calibration/model_messages.h"
+#include "advisor/calibration/plateau.h"
 #include "advisor/calibration/reconcile.h"
 #include "advisor/messages/solution_messages.h"
 #include "advisor/prediction/performance.h"
@@ -54,6 +56,33 @@ bool StreamsOnDisks(const Scenario& scenario) {
          std::ranges::any_of(scenario.workloads, &array::Workload::sequential);
 }
 
+// Null if there is none.
+const calibration::Observation* NearestRun(const std::vector<calibration::Observation>& runs,
+                                           const array::Workload& load) {
+  const auto distance = [&](const calibration::Observation& run) {
+    const array::Workload& own = run.workload;
+    return std::tuple(own.sequential != load.sequential,
+                      std::abs(std::log(own.request_bytes / load.request_bytes)) +
+                          std::abs(own.read_fraction - load.read_fraction));
+  };
+  return runs.empty() ? nullptr : &*std::ranges::min_element(runs, {}, distance);
+}
+
+// The flow when something holds it to a lower rate. Closed loads wait longer, by Little's law, and
+// the others without end.
+array::Flow HeldTo(double iops, std::span<const array::Workload> workloads, array::Flow flow) {
+  double outstanding = 0;
+  double offered = 0;
+  for (const array::Workload& workload : workloads) {
+    outstanding += workload.outstanding;
+    offered += workload.iops;
+  }
+  const double longer_cycle = outstanding / (iops - offered) - outstanding / (flow.iops - offered);
+  flow.latency = offered < iops ? flow.latency + longer_cycle : HUGE_VAL;
+  flow.iops = iops;
+  return flow;
+}
+
 // Speeds a scenario up by a model's correction, and tells how sure that is.
 class Judge {
  public:
@@ -61,6 +90,9 @@ class Judge {
     Judge judge(request);
     if (request.has_model()) {
       ASSIGN_OR_RETURN(judge.predictor_, calibration::ToPredictor(request.model()));
+      ASSIGN_OR_RETURN(const calibration::StoredFit fit, calibration::ToStoredFit(request.model()));
+      judge.fitted_ = fit.array;
+      judge.doubts_ = calibration::DoubtfulPlateaus(fit.array, fit.parameters, fit.observations);
     }
     return judge;
   }
@@ -124,7 +156,9 @@ class Judge {
             "; no controller was stated, so the range reaches down to a modest one");
       }
     }
-    const array::Flow fast = at(adjustment.factor);
+    array::Flow fast = at(adjustment.factor);
+    ReachDownToPlateau(scenario, load, slow, *uncertainty.mutable_basis());
+    ReachPastController(scenario, load, adjustment.factor, fast, *uncertainty.mutable_basis());
     *uncertainty.mutable_iops() =
         messages::ToMessage({std::min(slow.iops, fast.iops), std::max(slow.iops, fast.iops)});
     if (std::isfinite(slow.latency))
@@ -134,6 +168,56 @@ class Judge {
 
  private:
   explicit Judge(const v1::PredictRequest& request) : request_(&request) {}
+
+  // The scenario's drives over the run's.
+  double WidthRatio(const Scenario& scenario, const calibration::Observation& run) const {
+    return 1.0 * scenario.array.layout.drives / run.layout.value_or(fitted_.layout).drives;
+  }
+
+  // More drives or jobs bring nothing if a stage that they share made the runs level off.
+  void ReachDownToPlateau(const Scenario& scenario, const array::Workload& load, array::Flow& slow,
+                          std::string& basis) const {
+    const auto reach = [&](const calibration::Observation& plateau, const char* part) {
+      const double ceiling = LeastAt(plateau, load);
+      if (ceiling >= slow.iops) return;
+      slow = HeldTo(ceiling, scenario.workloads, slow);
+      absl::StrAppend(&basis, "; the runs level off, and cannot tell the ", part,
+                      "' limit from that of a shared processor or link, so the range reaches down "
+                      "to their plateau");
+    };
+    if (const auto* plateau = NearestRun(doubts_.of_drives, load);
+        plateau != nullptr && WidthRatio(scenario, *plateau) > 1)
+      reach(*plateau, "drives");
+    if (const auto* plateau = NearestRun(doubts_.of_jobs, load);
+        plateau != nullptr && (load.jobs == 0 || load.jobs > plateau->workload.jobs))
+      reach(*plateau, "jobs");
+  }
+
+  // And if the fitted controller only stands for the drives, its limit grows with them.
+  void ReachPastController(const Scenario& scenario, const array::Workload& load, double factor,
+                           array::Flow& fast, std::string& basis) const {
+    const calibration::Observation* plateau = NearestRun(doubts_.of_controller, load);
+    if (plateau == nullptr || WidthRatio(scenario, *plateau) <= 1) return;
+    array::ArrayModel grown = array::Faster(scenario.array, factor);
+    grown.controller = array::Faster(grown, WidthRatio(scenario, *plateau)).controller;
+    const array::Flow past =
+        array::OverallFlow(grown, scenario.workloads, array::Percentiles::kSkip);
+    if ((1 + kModelError) * past.latency >= fast.latency) return;
+    fast = past;
+    basis.append(
+        "; the runs level off as a controller would make them, but on one number of drives that is "
+        "no proof, so the range reaches up to a gain from every drive");
+  }
+
+  // The low end of what the measured array does with these requests, at that run's queue and jobs.
+  double LeastAt(const calibration::Observation& run, array::Workload load) const {
+    const array::ArrayModel measured = calibration::AsObserved(fitted_, run);
+    load.outstanding = run.workload.outstanding;
+    load.jobs = run.workload.jobs;
+    const Adjustment adjustment = predictor_->Adjust(measured, load);
+    return array::OverallFlow(measured, {&load, 1}, array::Percentiles::kSkip).iops *
+           adjustment.speed / adjustment.factor;
+  }
 
   // Capacity alone does not make it another drive.
   bool SameDrives(const v1::Array& described) const {
@@ -154,6 +238,8 @@ class Judge {
 
   const v1::PredictRequest* request_;
   std::optional<Predictor> predictor_;
+  array::ArrayModel fitted_;
+  calibration::Doubts doubts_;
 };
 
 // A disk's fitted seek time goes with the span that it was measured over.

@@ -44,6 +44,7 @@ class Server {
     return free_at_ = std::max(free_at_, now) + work;
   }
 
+  double free_at() const { return free_at_; }
   // From the start until `now`.
   double BusyTime(double now) const { return work_ - std::max(free_at_ - now, 0.0); }
 

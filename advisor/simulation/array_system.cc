@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "advisor/array/write_cache.h"
+
 namespace stripewise::simulation {
 namespace {
 
@@ -23,7 +25,7 @@ ArraySystem::ArraySystem(const array::ArrayModel& array, const array::StripeMap&
       load_(std::move(sources)),
       saturating_(setup.saturating > 0),
       random_(setup.seed),
-      jobs_(load_.jobs),
+      host_(load_.jobs, array.host.cores, events_),
       cores_(static_cast<size_t>(array.controller.count) *
              WholeCount(array.controller.cores, kMostCores)),
       links_(array.controller.count, {Server(), Server()}),
@@ -49,6 +51,7 @@ void ArraySystem::Step() {
     case ArrayEvent::kThinkEnd:
       return Issue(event.subject);
     case ArrayEvent::kHostEnd:
+      host_.End(JobOf(requests_[event.subject]));
       Leave(event.subject, Component::kHost);
       return EnterCores(event.subject);
     case ArrayEvent::kCoreEnd:
@@ -108,7 +111,9 @@ void ArraySystem::Issue(int id) {
   const Source& source = load_.sources[request.source];
   request.controller = random_.Below(array_.controller.count);
   request.writes = !random_.Chance(source.workload.read_fraction);
-  request.hits = !request.writes && random_.Chance(array_.cache.read_hit_ratio);
+  const double absorbed = array::AbsorbedShare(array_.cache, source.workload);
+  request.hits = request.writes ? absorbed > 0 && random_.Chance(absorbed)
+                                : random_.Chance(array_.cache.read_hit_ratio);
   Stream* stream = StreamOf(request);
   request.block = stream != nullptr ? stream->at_controller.Next() : source.RandomBlock(random_);
   request.entered = request.issued = now();
@@ -118,9 +123,13 @@ void ArraySystem::Issue(int id) {
       source.workload.jobs > 0
           ? array_.host.issue + array_.host.time_per_byte * static_cast<double>(source.bytes)
           : 0;
-  if (!TakeTurn(id, Component::kHost, jobs_[source.first_job + request.job], work,
-                ArrayEvent::kHostEnd))
-    EnterCores(id);
+  if (work <= 0) return EnterCores(id);
+  request.times.service[Component::kHost] = work;
+  host_.Start(JobOf(request), id, work);
+}
+
+int ArraySystem::JobOf(const Request& request) const {
+  return load_.sources[request.source].first_job + request.job;
 }
 
 void ArraySystem::EnterCores(int id) {
@@ -136,7 +145,8 @@ double ArraySystem::CoreTime(const Request& request) {
   const array::Controller& controller = array_.controller;
   const std::int64_t bytes = load_.sources[request.source].bytes;
   const double own =
-      controller.service[request.writes] + controller.time_per_byte * static_cast<double>(bytes);
+      controller.service[request.writes] + controller.time_per_byte * static_cast<double>(bytes) +
+      (request.writes ? array::CopyTime(array_, load_.sources[request.source].workload) : 0);
   if (request.hits || (controller.parity_time_per_byte == 0 && controller.time_per_drive_io == 0))
     return own;
 
@@ -168,6 +178,7 @@ void ArraySystem::EnterLink(int id) {
 
 void ArraySystem::EnterArray(int id) {
   const Request& request = requests_[id];
+  if (request.writes && request.hits) return Complete(id);
   if (request.writes && array_.cache.write_back) {
     waiting_for_room_.push_back(id);
     return RunCache();
@@ -272,7 +283,7 @@ Reading ArraySystem::Read() const {
                   .array = counters_.At(now()),
                   .drives = drives_.Totals()};
   array::ByComponent<std::vector<double>>& busy = reading.busy_times;
-  for (const Server& job : jobs_) busy[Component::kHost].push_back(job.BusyTime(now()));
+  busy[Component::kHost] = host_.BusyTimes();
   for (const Server& cores : cores_) busy[Component::kController].push_back(cores.BusyTime(now()));
   for (const array::ByDirection<Server>& link : links_) {
     busy[Component::kLink].push_back(link.read.BusyTime(now()));

@@ -13,6 +13,7 @@
 #include "advisor/array/stripe_map.h"
 #include "advisor/simulation/array_drives.h"
 #include "advisor/simulation/array_events.h"
+#include "advisor/simulation/array_host.h"
 #include "advisor/simulation/array_meter.h"
 #include "advisor/simulation/array_sources.h"
 #include "advisor/simulation/array_writes.h"
@@ -53,7 +54,7 @@ class ArraySystem {
     int job = 0;
     int controller = 0;
     bool writes = false;
-    bool hits = false;
+    bool hits = false;  // The cache has what it reads or replaces.
     std::int64_t block = 0;
     double issued = 0;
     double entered = 0;  // The component where it is.
@@ -69,6 +70,7 @@ class ArraySystem {
   void Think(int id);
 
   void Issue(int id);
+  int JobOf(const Request& request) const;
   void EnterCores(int id);
   double CoreTime(const Request& request);
   void EnterLink(int id);
@@ -93,7 +95,7 @@ class ArraySystem {
   ArrayEvents events_;
   Random random_;
 
-  std::vector<Server> jobs_;
+  ArrayHost host_;
   std::vector<Server> cores_;                      // By controller.
   std::vector<array::ByDirection<Server>> links_;  // By controller.
   std::vector<StripeGatherer> gatherers_;          // By stream.

@@ -56,6 +56,27 @@ TEST(Predict, TwoHundredDrivesForgoHalfTheirThroughput) {
   EXPECT_NEAR(saturation.forgone_iops(), 10'000, 1e-6);
 }
 
+TEST(Predict, TheBudgetIsWhatKeepsUpWithASlowerLink) {
+  // The drives could do 20,000 IOPS, and the link passes 12,500.
+  const auto behind = [](const std::string& controller) {
+    return PredictText(
+               "level: RAID_LEVEL_RAID0 drive_count: 200 drive { service_seconds: 0.01 } "
+               "controller { link_bytes_per_second: 51.2e6 " +
+                   controller + "}",
+               "iops: 1000")
+        .value()
+        .saturation();
+  };
+  const v1::Saturation slow = behind("service_seconds: 100e-6");
+  EXPECT_NEAR(slow.controller_budget_seconds(), 80e-6, 1e-12);
+  EXPECT_NEAR(slow.forgone_iops(), 2500, 1e-6);
+  EXPECT_NEAR(slow.balanced_drive_count(), 100, 1e-6);
+  const v1::Saturation enough = behind("service_seconds: 140e-6 cores: 2");
+  EXPECT_NEAR(enough.controller_budget_seconds(), 160e-6, 1e-12);
+  EXPECT_EQ(enough.forgone_iops(), 0);
+  EXPECT_NEAR(enough.balanced_drive_count(), 125, 1e-6);
+}
+
 TEST(Predict, OverloadIsAResult) {
   for (const char* load : {"iops: 1500", "iops: 4000"}) {
     const v1::PredictResponse response = PaperArray(15, load);
@@ -181,6 +202,43 @@ TEST(Predict, ACacheFillsAtTheRateOfTheExcess) {
                             .value();
   EXPECT_TRUE(response.overloaded());
   EXPECT_NEAR(response.cache_fill_seconds(), 1000.0 / 200, 0.05);
+}
+
+TEST(Predict, RewritesSlowTheFillingOfACache) {
+  const auto response = PredictText(
+                            "level: RAID_LEVEL_SINGLE drive { service_seconds: 0.01 } "
+                            "cache { write_back: true write_back_bytes: 4096e3 }",
+                            "iops: 300 read_fraction: 0 span_bytes: 8192e3")
+                            .value();
+  EXPECT_NEAR(response.saturation().drives_iops(), 200, 0.1);
+  // With n of the 2,000 blocks held, n' = 300 (1 - n / 2000) - 100, which falls from 200 to 50.
+  EXPECT_NEAR(response.cache_fill_seconds(), 2000.0 / 300 * std::log(200.0 / 50), 0.05);
+}
+
+TEST(Predict, AWorkingSetThatFitsCannotFillTheCache) {
+  for (const std::string controller : {"", "controller { service_seconds: 1e-4 }"}) {
+    for (const std::string load : {"iops: 5000", "outstanding: 32"}) {
+      const auto response =
+          PredictText(
+              "level: RAID_LEVEL_RAID5 drive_count: 6 drive { kind: DRIVE_KIND_HDD } "
+              "cache { write_back: true write_back_bytes: 32e9 } " +
+                  controller,
+              load + " read_fraction: 0 span_bytes: 1e9")
+              .value();
+      EXPECT_FALSE(response.overloaded());
+      EXPECT_GE(response.iops(), 5000);
+      EXPECT_FALSE(response.has_cache_fill_seconds());
+      EXPECT_FALSE(response.saturation().has_drives_iops());
+      EXPECT_EQ(::testing::Value(response.assumptions(), Contains(HasSubstr("copying"))),
+                controller.empty());
+    }
+  }
+}
+
+TEST(Predict, AHostNeedsACore) {
+  const auto response =
+      PredictText(absl::StrCat(kFourPlainDrives, "host { cores: 0.5 }"), "iops: 1");
+  EXPECT_THAT(std::string(response.status().message()), HasSubstr("host.cores: must be between 1"));
 }
 
 TEST(Predict, WorkloadsShareTheDrives) {

@@ -47,6 +47,18 @@ TEST(Predict, TwoHundredDrivesNeedFiftyMicrosecondsOrForgoHalf) {
   EXPECT_NEAR(JsonNumber(json, "/saturation/forgone_iops"), 10'000, 1e-6);
 }
 
+TEST(Predict, ALinkRateMayBeInBits) {
+  const std::string load = "--drive-count=15 --iops=100 --request-size=1MB --link-rate=";
+  EXPECT_NEAR(JsonNumber(PaperJson(load + "100Gb"), "/saturation/link_iops"), 12'500, 1e-6);
+  EXPECT_NEAR(JsonNumber(PaperJson(load + "100GB/s"), "/saturation/link_iops"), 100'000, 1e-6);
+}
+
+TEST(Predict, JobsBeyondTheHostsCoresShareThem) {
+  const std::string load = "--drive-count=200 --outstanding=512 --jobs=8 --host-issue=10ms";
+  EXPECT_NEAR(JsonNumber(PaperJson(load), "/iops"), 800, 1);
+  EXPECT_NEAR(JsonNumber(PaperJson(load + " --host-cores=2"), "/iops"), 200, 1);
+}
+
 TEST(Predict, TextLeadsWithTheVerdict) {
   const Outcome outcome = RunProgram(kPaperArray + std::string("--drive-count=15 --iops=1000"));
   EXPECT_THAT(outcome.out, ContainsRegex("^RAID0, 15 drives +drives saturate first\n"));

@@ -7,6 +7,7 @@
 #include <iostream>
 #include <numeric>
 #include <random>
+#include <set>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
@@ -20,9 +21,10 @@ namespace {
 
 using Runs = std::vector<v1::Run>;
 
-Runs ReadRuns(const std::string& name) {
+Runs ReadRuns(const std::string& name, const std::string& folder = "runs") {
   const v1::Snapshot snapshot =
-      collectors::CollectPaths({testing::SharedPath("measured/runs/" + name + ".csv")}).value();
+      collectors::CollectPaths({testing::SharedPath("measured/" + folder + "/" + name + ".csv")})
+          .value();
   return {snapshot.runs().begin(), snapshot.runs().end()};
 }
 
@@ -53,8 +55,9 @@ struct Score {
     }
   }
 
-  void FitAndTest(const Runs& fitted, const Runs& left_out) {
+  void FitAndTest(const Runs& fitted, const Runs& left_out, const v1::Array& stated = {}) {
     v1::CalibrateRequest calibration;
+    *calibration.mutable_stated() = stated;
     calibration.mutable_snapshot()->mutable_runs()->Add(fitted.begin(), fitted.end());
     v1::PredictRequest request;
     *request.mutable_model() = Calibrate(calibration).value().model();
@@ -149,6 +152,34 @@ TEST(Accuracy, AStripeFromOneOfItsDrives) {
   Score score;
   score.FitAndTest(ReadRuns("p420i-mx200-single"), Where(ReadRuns("p420i-mx200-raid0-x3"), IsRead));
   EXPECT_LE(score.Report("Three-SSD RAID0 reads, from the single SSD"), 0.15);
+}
+
+// Only one-job runs have sizes other than 4 KiB, so those test a left-out size too, and count
+// apart.
+TEST(Accuracy, JobCountsLeftOutOnTenCores) {
+  v1::Array stated;
+  stated.mutable_host()->set_cores(10);
+  Score all;
+  Score other_sizes;
+  for (const std::string name : {"nvme-io-uring", "nvme-spdk"}) {
+    const Runs runs = ReadRuns(name, "stacks");
+    std::set<std::uint32_t> job_counts;
+    for (const v1::Run& run : runs) job_counts.insert(run.jobs());
+    for (const std::uint32_t jobs : job_counts) {
+      const Runs fitted = Where(runs, [&](const v1::Run& run) { return run.jobs() != jobs; });
+      const auto left_out = [&](bool small) {
+        return Where(runs, [&](const v1::Run& run) {
+          return run.jobs() == jobs && (run.request_bytes() == 4096) == small;
+        });
+      };
+      Score own;
+      for (Score* score : {&own, &all}) score->FitAndTest(fitted, left_out(true), stated);
+      own.Report(absl::StrFormat("%s, %d jobs, %d runs", name, jobs, own.iops.size()));
+      if (!left_out(false).empty()) other_sizes.FitAndTest(fitted, left_out(false), stated);
+    }
+  }
+  EXPECT_LE(all.Report("All job counts, at 4 KiB"), 0.06);
+  other_sizes.Report("One job, at sizes that the fit never saw");
 }
 
 struct Pool {
