@@ -138,7 +138,15 @@ class Search {
     bare.layout = best.centre.layout;
     bare.drive = best.centre.drive;
     const Attempt simpler = parts.empty() ? best : Improved(Start(bare, {}), 2, 6);
-    if (plateaus_.empty()) return best.cost + kCostOfAnotherPart < simpler.cost ? best : simpler;
+    const bool parts_pay = best.cost + kCostOfAnotherPart < simpler.cost;
+    if (plateaus_.empty()) return parts_pay ? best : simpler;
+    // Runs over layouts and sizes that have found a busy controller need no more starts, which
+    // would only fit their scatter. A host that was stated still gets its turn.
+    if (parts_pay && layouts_vary && sizes_vary && !HostIsKnown(generic) &&
+        Fits(best.parameters, Part::kController)) {
+      const Standing standing = StandingOf(best, generic);
+      if (!standing.overrules_stated_drives && !standing.invents_controller) return best;
+    }
 
     // A plateau is one part's limit, and which part decides what more drives or jobs would bring.
     std::vector<Attempt> rivals = {best, simpler};
