@@ -85,9 +85,9 @@ void NoteArrayGaps(const v1::Array& message, Scenario& scenario) {
                     spanned ? ", and a span ends where the array does" : ""));
   note(writes && model.cache.write_back && !message.cache().has_write_back_bytes(),
        absl::StrCat("the write cache holds ", Gigabytes(model.cache.write_back_bytes)));
-  note(copied, absl::StrCat("writes that stay in the cache are limited only by copying them, at ",
-                            Gigabytes(array::kCopyBytesPerSecond),
-                            "/s; give `controller.service_seconds` for their real cost"));
+  note(copied,
+       absl::StrCat("writes that stay in the cache are limited only by copying them, at ",
+                    Gigabytes(array::kCopyBytesPerSecond), "/s, as no controller was stated"));
 }
 
 }  // namespace
