@@ -38,11 +38,7 @@ SUITE = {array.name: array for array in (
     Array(6, 8, FLASH, 70, 4, 1),
     Array(10, 6, SLOW_FLASH, 0, 8, 0),
     Array(5, 6, FLASH, 0, 32, 0),
-    Array(0, 12, FLASH, 50, 16, 0),
     Array(0, 16, DISK, 70, 32, 1),
-    Array(5, 6, FLASH, 50, 8, 1),
-    Array(6, 4, FLASH, 100, 4, 0),
-    Array(10, 6, FLASH, 30, 32, 1),
     Array(6, 16, SLOW_FLASH, 0, 8, 1),
 )}
 
