@@ -31,8 +31,9 @@ class Case:
 
 
 CASES = {
+    # The load starts at once: idle seconds would inflate the mean speed that mdstat gives.
     "check": Case(Array(10, 4, DISK, 70, 4, 0), depth=8,
-                  trouble=("echo check >/sys/block/md0/md/sync_action", "sleep 3")),
+                  trouble=("echo check >/sys/block/md0/md/sync_action",)),
     # Small drives, so that the copy ends.
     "slow-member": Case(Array(6, 5, DISK, 70, 8, 0, drive_mebibytes=128,
                               odd_drive=replace(DISK, microseconds=12000)), depth=24),
