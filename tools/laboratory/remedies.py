@@ -31,7 +31,7 @@ class Case:
 
 
 CASES = {
-    # The load starts at once: idle seconds would inflate the mean speed that mdstat gives.
+    # The load starts at once, since idle time inflates the mean speed that mdstat gives.
     "check": Case(Array(10, 4, DISK, 70, 4, 0), depth=8,
                   trouble=("echo check >/sys/block/md0/md/sync_action",)),
     # Small drives, so that the copy ends.
