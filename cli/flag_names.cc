@@ -82,6 +82,7 @@ bool BlamesAFlag(const Arguments& arguments, const absl::Status& status) {
 }
 
 absl::Status InFlagTerms(const Arguments& arguments, const absl::Status& status) {
+  if (IsFailedCheck(status)) return status;
   const std::string path = LeadingPath(arguments, status);
   const Flag* flag = FlagFor(arguments, path);
   const std::string rest(status.message().substr(path.size()));

@@ -20,7 +20,7 @@ using wording::Rounded;
 // A latency's gain is how much longer it was before, and people say how much shorter it gets.
 std::string AsChange(const Change& change, double gain) {
   if (change.measure() == Change::MEASURE_LATENCY) return PercentChange(1 / (1 + gain) - 1);
-  return gain >= 2 ? absl::StrCat(wording::Rounded(1 + gain), "x") : PercentChange(gain);
+  return change.gain() >= 2 ? absl::StrCat(wording::Rounded(1 + gain), "x") : PercentChange(gain);
 }
 
 std::string Latency(const v1::Outcome& outcome) {
@@ -108,7 +108,7 @@ std::string BeforeAndAfter(const Change& change) {
   const v1::Outcome& before = change.before();
   const v1::Outcome& after = change.after();
   if (change.measure() == Change::MEASURE_LATENCY) return LatencyChange(before, after);
-  return absl::StrCat(change.measure() == Change::MEASURE_THROUGHPUT
+  return absl::StrCat(change.measure() == Change::MEASURE_THROUGHPUT || !after.has_saturation_iops()
                           ? ThroughputChange(before, after)
                           : SaturationChange(before, after),
                       "; ", LatencyChange(before, after));

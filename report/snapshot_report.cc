@@ -11,6 +11,7 @@
 #include "report/page.h"
 #include "report/quantities.h"
 #include "report/sections.h"
+#include "snapshot/sample_lists.h"
 
 namespace stripewise::report {
 namespace {
@@ -31,6 +32,22 @@ std::string MaintenanceText(const v1::Array& array) {
       absl::StripPrefix(v1::Maintenance_Name(array.maintenance()), "MAINTENANCE_"));
   if (!array.has_maintenance_bytes_per_second()) return work;
   return absl::StrCat(work, " at ", Bytes(array.maintenance_bytes_per_second()), "/s a drive");
+}
+
+void AddControllerCounts(const v1::Snapshot& snapshot, Page& page) {
+  if (snapshot.controllers().empty()) return;
+  std::vector<Page::Row> rows = {{"processor", "partner", "samples", "busy at the end"}};
+  for (const v1::MeasuredController& controller : snapshot.controllers()) {
+    const v1::Sample& last = controller.samples().empty() ? v1::Sample::default_instance()
+                                                          : *controller.samples().rbegin();
+    const bool measured = last.has_busy_fraction() || !last.core_busy_fractions().empty();
+    rows.push_back({controller.name(),
+                    controller.partner().empty() ? kNotMeasured : controller.partner(),
+                    absl::StrCat(controller.samples_size()),
+                    measured ? Percent(stripewise::snapshot::MeanCoreBusy(last)) : kNotMeasured});
+  }
+  page.Gap();
+  page.Table(rows);
 }
 
 void AddDevices(const v1::Snapshot& snapshot, Page& page) {
@@ -125,6 +142,7 @@ std::string SnapshotReport(const v1::Snapshot& snapshot) {
   }
   AddDrives(snapshot, page);
   AddCaches(snapshot, page);
+  AddControllerCounts(snapshot, page);
   AddDevices(snapshot, page);
   AddRuns(snapshot, page);
   return page.text();

@@ -53,7 +53,7 @@ bool HasRoom(const Situation& situation, const evidence::Readings& readings) {
   };
   return situation.has_load() && situation.limit_known && !situation.workload().closed() &&
          situation.estimate.peak_iops <= situation.saturation().knee_iops() &&
-         situation.estimate.latency_scale <= 1 &&
+
          std::ranges::none_of(readings.lowest(), fully_busy);
 }
 
@@ -169,7 +169,8 @@ v1::ArrayAdvice AdviseOn(const Study& study, const v1::ControllerAdvice* control
     *advice.mutable_what_if() = Suppose(request.what_if(), subject.situation);
 
   const bool has_room = situation && HasRoom(*situation, readings);
-  if (has_room && !findings.Warns()) {
+  // Requests that take far longer than the model can explain may hide a fault.
+  if (has_room && !findings.Warns() && estimate.latency_scale <= 1) {
     advice.set_verdict("no change needed");
     advice.set_verdict_kind(v1::VERDICT_KIND_NO_CHANGE_NEEDED);
     return advice;

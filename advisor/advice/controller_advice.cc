@@ -132,12 +132,16 @@ v1::ControllerAdvice AdviseOnController(const system::Processor& processor,
   if (processor.idle)
     advice.set_idle_busy_fraction(std::min(*processor.idle / processor.cores, 1.0));
   if (processor.costs) SetCosts(processor, *processor.costs, advice);
+  if (!processor.costs && advice.iops() > 0)
+    advice.add_unknowns("Its costs: its busy time does not follow the load.");
   SetCache(processor.mean, advice);
   SetJointLimits(processor, situations, advice);
   if (const std::optional<v1::Failover> failover = system::FailoverOnto(processor))
     *advice.mutable_failover() = *failover;
   std::vector<v1::VolumeShare> volumes;
   for (const topology::Target* target : processor.targets) {
+    // A host has many devices that are no part of its load.
+    if (advice.is_host() && system::MeanWork(*target).requests() < 1) continue;
     advice.add_arrays(target->array.name());
     std::ranges::move(system::VolumeShares(*target, &processor), std::back_inserter(volumes));
   }

@@ -146,6 +146,15 @@ void CopyLoad(const topology::Target& target, const evidence::Evidence& evidence
   estimate.measured = evidence.measured;
 }
 
+// The reported rate is a mean over some earlier time, and no drive moves more than it counts.
+void BelieveCountedMaintenance(const evidence::Readings& readings, v1::Array& array) {
+  double most = 0;
+  for (const evidence::Reading& drive : readings.drives)
+    most = std::max(most, evidence::BytesPerSecond(drive.mean));
+  if (most > 0 && array.maintenance_bytes_per_second() > most)
+    array.set_maintenance_bytes_per_second(most);
+}
+
 // Stated drives keep their timing, but their counters still show how they share the work.
 absl::Status TakeAsStated(const topology::Target& target,
                           const std::optional<evidence::Evidence>& evidence, Estimate& estimate) {
@@ -172,6 +181,7 @@ absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
                                           const Progress& progress) {
   Estimate estimate{.scenario = {}};
   const std::optional<evidence::Evidence> evidence = Prepare(target, estimate);
+  BelieveCountedMaintenance(readings, *estimate.scenario.mutable_array());
   estimate.scenario.add_workloads()->set_outstanding(1);
   if (evidence) CopyLoad(target, *evidence, estimate);
   if (!estimate.obstacle.empty()) {

@@ -98,7 +98,10 @@ absl::Status SettleDrives(const evidence::Readings& readings, double iops, doubl
   }
   RETURN_IF_ERROR(SetFlash(pace->service, kFurthestTrusted * limit, estimate));
   estimate.minimum_iops = estimate.peak_iops;
-  estimate.lowest_iops = std::min(limit, pace->scale ? *pace->scale * iops : limit);
+  // Beyond this share of their limit, even drives with many channels would have shown a queue.
+  constexpr double kMostUnseen = 0.7;
+  estimate.lowest_iops =
+      std::min(limit, pace->scale ? *pace->scale * iops : estimate.peak_iops / kMostUnseen);
   AddUnknown(estimate,
              "Where the drives saturate: their latency shows no limit before the processor's.",
              "capture again at a higher load");
@@ -170,8 +173,10 @@ absl::Status ApplyInferredStage(const topology::Target& target, const evidence::
     return absl::OkStatus();
   }
   SetController(stage->service, stage->service, stage->limit, estimate);
+  // Several cores, or steadier times, give a shorter wait than M/M/1 does at the same load, so the
+  // limit may be as near as the load. At one load, a part of the wait may be a fixed delay.
   constexpr double kStageError = 1.1;
-  estimate.front_end_range = {stage->limit / kStageError,
+  estimate.front_end_range = {std::min(estimate.peak_iops, stage->limit / kStageError),
                               stage->limit * (stage->seen_to_grow ? kStageError : 2)};
   RETURN_IF_ERROR(SettleDrives(readings, estimate.load->iops(), stage->limit, estimate));
   estimate.assumptions.emplace_back(

@@ -1,6 +1,7 @@
 #include "advisor/calibration/latency_fit.h"
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 #include "advisor/array/analysis.h"
@@ -98,7 +99,9 @@ std::optional<SharedStage> InferSharedStage(const topology::Target& target) {
 
   // A gap that stays as it is while the load changes by half is a fixed delay.
   constexpr double kVaried = 1.5;
-  const double in_front = evidence::Median(gaps.in_front);
+  const double in_front =
+      std::inner_product(gaps.rates.begin(), gaps.rates.end(), gaps.in_front.begin(), 0.0) /
+      std::reduce(gaps.rates.begin(), gaps.rates.end());
   const double queue = evidence::Iops(requests) * in_front;
   if (std::ranges::max(gaps.rates) >= kVaried * std::ranges::min(gaps.rates) ||
       in_front < kLeastExcess * gaps.at_drives || queue < kLeastQueue)

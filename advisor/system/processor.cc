@@ -29,6 +29,8 @@ struct Intervals {
 
   std::vector<const v1::Sample*> samples;
   std::vector<Work> work;
+  // Whether the work is the controller's own count.
+  bool own_count = false;
 };
 
 Intervals IntervalsOf(const Processor& processor) {
@@ -42,10 +44,14 @@ Intervals IntervalsOf(const Processor& processor) {
       (!arrays_counted ||
        std::abs(processor.work.requests() / evidence::Iops(processor.mean) - 1) > kLineError);
   Intervals intervals;
+  intervals.own_count = use_own;
+  const auto has_cores = [](const v1::Sample& sample) {
+    return sample.has_busy_fraction() || !sample.core_busy_fractions().empty();
+  };
+  const bool only_threads = std::ranges::none_of(samples, has_cores);
   for (int i = 0; i < samples.size(); ++i) {
     const std::optional<Work> work = use_own ? WorkMeter(v1::Array()).Of(samples[i]) : of_arrays[i];
-    if (!work || (!samples[i].has_busy_fraction() && samples[i].core_busy_fractions().empty()))
-      continue;
+    if (!work || (!only_threads && !has_cores(samples[i]))) continue;
     intervals.samples.push_back(&samples[i]);
     intervals.work.push_back(*work);
   }
@@ -152,7 +158,7 @@ void FindHotSpot(const Intervals& intervals, Processor& processor) {
 void Fit(std::optional<double> idle_share_hint, Processor& processor) {
   const Intervals intervals = IntervalsOf(processor);
   if (intervals.samples.empty()) return;
-  if (processor.work.requests() == 0) processor.work = WorkMeter(v1::Array()).Of(processor.mean);
+  if (intervals.own_count) processor.work = WorkMeter(v1::Array()).Of(processor.mean);
   const numeric::Column busy = intervals.Column([&](const v1::Sample& sample) {
     return processor.cores *
            std::max(snapshot::MeanCoreBusy(sample) - sample.program_busy_fraction(), 0.0);
@@ -169,19 +175,26 @@ void Fit(std::optional<double> idle_share_hint, Processor& processor) {
   processor.costs = CostFit::Of(
       intervals.work, busy, processor.cores,
       idle_share_hint ? std::optional(*idle_share_hint * processor.cores) : std::nullopt);
+  // No firmware takes this long over a request, so such a processor is busy with something else.
+  constexpr double kLongestCost = 5e-3;
+  if (processor.costs &&
+      processor.costs->CostOf(processor.work).value > kLongestCost * processor.work.requests()) {
+    processor.costs.reset();
+    return;
+  }
   if (processor.costs) {
     if (processor.costs->knows_idle())
       processor.idle = processor.costs->Coefficient(Term::kIdle).value;
     processor.scale = ScaleOfAllCores(processor, *processor.costs, intervals);
   }
-  if (processor.cores > 1) FindHotSpot(intervals, processor);
+  if (processor.cores > 1 || !processor.costs) FindHotSpot(intervals, processor);
 }
 
 Processor Described(const v1::MeasuredController& controller) {
   Processor processor{.controller = &controller, .mean = snapshot::MeanOf(controller.samples())};
-  processor.cores = std::max<double>(
-      {1, static_cast<double>(controller.core_count()),
-       static_cast<double>(controller.samples().rbegin()->core_busy_fractions_size())});
+  processor.cores = std::max(controller.core_count(), 1U);
+  for (const v1::Sample& sample : controller.samples())
+    processor.cores = std::max<double>(processor.cores, sample.core_busy_fractions_size());
   double ports = 0;
   for (const v1::Port& port : controller.ports()) ports += port.bytes_per_second();
   if (ports > 0) processor.port_bytes_per_second = ports;

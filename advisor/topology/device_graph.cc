@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "snapshot/device_kind.h"
+#include "snapshot/device_names.h"
 
 namespace stripewise::topology {
 
@@ -24,7 +25,9 @@ DeviceGraph::DeviceGraph(const v1::Snapshot& snapshot) : snapshot_(snapshot) {
   }
   for (const v1::MeasuredController& controller : snapshot.controllers()) {
     controllers_[controller.name()] = &controller;
-    if (controller.is_host() || snapshot.controllers_size() == 1)
+    // Another host's has that host's name before its own.
+    if (stripewise::snapshot::HostOf(controller.name()).empty() &&
+        (controller.is_host() || snapshot.controllers_size() == 1))
       controllers_.try_emplace("", &controller);
   }
   for (const v1::Array& array : snapshot.arrays()) {

@@ -86,7 +86,9 @@ absl::Status CheckStatedMembers(const v1::Snapshot& snapshot, const DeviceGraph&
     const std::string path = ElementPath("stated.members", i);
     if (!seen.insert(name).second) return FieldError(path, "\"", name, "\" is named twice");
     const bool in_a_run = std::ranges::any_of(snapshot.runs(), [&](const v1::Run& run) {
-      return std::ranges::count(run.devices(), name, &v1::Device::name) > 0;
+      return std::ranges::any_of(run.devices(), [&](const v1::Device& device) {
+        return device.name() == name && device.kind() != v1::DEVICE_KIND_VIRTUAL;
+      });
     });
     if (graph.Find(name) == nullptr && !in_a_run)
       return FieldError(path, "the files show no device named \"", name, "\"");

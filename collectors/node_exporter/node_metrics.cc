@@ -52,12 +52,16 @@ constexpr auto kKnownMetrics = std::to_array<KnownMetric>({
     {"node_disk_read_time_seconds_total"},
     {"node_disk_reads_completed", "node_disk_reads_completed_total"},
     {"node_disk_reads_completed_total"},
+    {"node_disk_reads_merged", "node_disk_reads_merged_total"},
+    {"node_disk_reads_merged_total"},
     {"node_disk_sectors_read", "node_disk_read_bytes_total", 512},
     {"node_disk_sectors_written", "node_disk_written_bytes_total", 512},
     {"node_disk_write_time_ms", "node_disk_write_time_seconds_total", 1e-3},
     {"node_disk_write_time_seconds_total"},
     {"node_disk_writes_completed", "node_disk_writes_completed_total"},
     {"node_disk_writes_completed_total"},
+    {"node_disk_writes_merged", "node_disk_writes_merged_total"},
+    {"node_disk_writes_merged_total"},
     {"node_disk_written_bytes_total"},
     {"node_exporter_build_info"},
     {"node_md_blocks"},
@@ -128,6 +132,10 @@ std::optional<DiskCounters> CountersOf(const Scrape::Subject& disk) {
   };
   counters.discards = timed("disk_discards_completed_total", "disk_discard_time_seconds_total");
   counters.flushes = timed("disk_flush_requests_total", "disk_flush_requests_time_seconds_total");
+  complete = true;
+  const uint64_t merges =
+      count("disk_reads_merged_total", 1) + count("disk_writes_merged_total", 1);
+  if (complete) counters.merges = merges;
   return counters;
 }
 

@@ -15,6 +15,14 @@ using wording::Percent;
 using wording::Rounded;
 using wording::Time;
 
+// A faster controller would still stop at the link.
+double NextLimit(const v1::Saturation& saturation) {
+  const bool link_next =
+      saturation.bottleneck() == v1::COMPONENT_CONTROLLER && saturation.has_link_iops();
+  return link_next ? std::min(saturation.link_iops(), saturation.drives_iops())
+                   : saturation.drives_iops();
+}
+
 Claim MeasuredProcessor(const Subject& subject) {
   const v1::ControllerAdvice& controller = *subject.controller;
   const std::string whose = controller.is_host() ? "the host's processor"
@@ -70,7 +78,7 @@ void DetectControllerLimit(const Subject& subject, Findings& findings) {
          {},
          {{"saturation_iops", saturation.iops()}}});
   }
-  const std::string forgone = Percent(1 - saturation.iops() / saturation.drives_iops());
+  const std::string forgone = Percent(1 - saturation.iops() / NextLimit(saturation));
   findings.Add(
       {situation.has_load() ? situation.Pressure() : v1::SEVERITY_WARNING,
        situation.estimate.controller_fitted ? v1::CONFIDENCE_MEDIUM : v1::CONFIDENCE_HIGH,
@@ -96,8 +104,8 @@ void ProposeForControllerLimit(const Situation& situation, Remedies& remedies) {
   const bool drives_known = saturation.has_drives_iops() && !situation.estimate.minimum_iops;
   // A measured processor is bought or rewritten, and seldom for more than twice the speed.
   const bool shared = situation.target.owner != nullptr && situation.estimate.controller_fitted;
-  const double speed = std::min(drives_known ? saturation.drives_iops() / saturation.iops() : 2,
-                                shared ? 2 : HUGE_VAL);
+  const double speed =
+      std::min(drives_known ? NextLimit(saturation) / saturation.iops() : 2, shared ? 2 : HUGE_VAL);
   const v1::Controller& old = remedies.lasting().array().controller();
   if (saturation.bottleneck() == v1::COMPONENT_LINK) {
     v1::Controller& faster =

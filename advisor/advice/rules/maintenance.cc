@@ -24,8 +24,9 @@ std::string RiskOfSlowing(const v1::Array& array) {
              : "It ends later.";
 }
 
-std::optional<Remedy> Slowing(const topology::Target& target, const char* name) {
-  const v1::Array& array = target.array;
+std::optional<Remedy> Slowing(const Subject& subject, const char* name) {
+  const topology::Target& target = subject.target;
+  const v1::Array& array = subject.estimate.scenario.array();
   Remedy remedy{Change::KIND_MAINTENANCE_RATE, v1::EFFORT_SETTING,
                 absl::StrCat("Slow the ", name, " down while the load matters")};
   if (target.stack == topology::Stack::kMd) {
@@ -79,7 +80,7 @@ void DetectMaintenance(const Subject& subject, Findings& findings) {
   }
   // An array that is known to be idle loses nothing to it.
   const bool idle = !subject.readings.own.empty() && !subject.advice.has_load();
-  if (const std::optional<Remedy> remedy = Slowing(subject.target, name); remedy && !idle)
+  if (const std::optional<Remedy> remedy = Slowing(subject, name); remedy && !idle)
     claim.remedies = {*remedy};
   findings.Add(claim);
 }

@@ -61,10 +61,13 @@ void DetectWriteCacheDisabled(const Subject& subject, Findings& findings) {
   }
   if (fell_back) {
     const std::string card = StorcliOfCard(target);
+    Commands look;
+    if (target.stack == topology::Stack::kRaidCard)
+      look.run = {card + "/bbu show all", card + "/cv show all"};
     claim.remedies = {
         Inspection("Check the battery or capacitor. A learn cycle ends by itself; a failed one "
                    "must be replaced",
-                   {.run = {card + "/bbu show all", card + "/cv show all"}})};
+                   look)};
   }
   claim.remedies.push_back(WritingBack(target));
   findings.Add(claim);
