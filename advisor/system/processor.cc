@@ -43,6 +43,13 @@ Intervals IntervalsOf(const Processor& processor) {
       evidence::Iops(processor.mean) > 0 &&
       (!arrays_counted ||
        std::abs(processor.work.requests() / evidence::Iops(processor.mean) - 1) > kLineError);
+  // Busy time stops at 100%, which would bend the line.
+  constexpr double kFull = 0.98;
+  const auto is_full = [](const v1::Sample& sample) {
+    return snapshot::MeanCoreBusy(sample) >= kFull;
+  };
+  constexpr int kEnoughOthers = 8;
+  const bool skip_full = samples.size() - std::ranges::count_if(samples, is_full) >= kEnoughOthers;
   Intervals intervals;
   intervals.own_count = use_own;
   const auto has_cores = [](const v1::Sample& sample) {
@@ -51,7 +58,8 @@ Intervals IntervalsOf(const Processor& processor) {
   const bool only_threads = std::ranges::none_of(samples, has_cores);
   for (int i = 0; i < samples.size(); ++i) {
     const std::optional<Work> work = use_own ? WorkMeter(v1::Array()).Of(samples[i]) : of_arrays[i];
-    if (!work || (!only_threads && !has_cores(samples[i]))) continue;
+    if (!work || (!only_threads && !has_cores(samples[i])) || (skip_full && is_full(samples[i])))
+      continue;
     intervals.samples.push_back(&samples[i]);
     intervals.work.push_back(*work);
   }

@@ -142,7 +142,7 @@ absl::Status WatchHost(stripewise::collectors::LiveOptions options, bool once) {
   do {
     absl::StatusOr<stripewise::v1::Snapshot> snapshot =
         stripewise::collectors::CollectLive(options);
-    status = snapshot.ok() ? AdviseOn(*std::move(snapshot)) : snapshot.status();
+    status = snapshot.ok() ? AdviseOn(std::move(*snapshot)) : snapshot.status();
   } while (status.ok() && !once);
   return status;
 }

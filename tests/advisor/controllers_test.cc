@@ -32,6 +32,17 @@ TEST(Controllers, CostsAreFittedWithRangesThatHoldThem) {
   EXPECT_LT(held, kPairs);
 }
 
+TEST(Controllers, IntervalsAtFullLoadDoNotBendTheLine) {
+  EXPECT_NEAR(AdviceOnAll(MadeUpPair({.iops = 92'000})).controllers(0).read_seconds(), 20e-6, 1e-8);
+}
+
+TEST(Controllers, AProcessorThatIsBusyWithoutALoadHasNoCosts) {
+  const v1::ControllerAdvice fitted =
+      AdviceOnAll(MadeUpPair({.idle = 0.9, .iops = 1, .steady = true})).controllers(0);
+  EXPECT_FALSE(fitted.has_read_seconds());
+  EXPECT_FALSE(fitted.has_processor_iops());
+}
+
 TEST(Controllers, WhatASteadyLoadCannotSeparateIsSaid) {
   const v1::ControllerAdvice fitted =
       AdviceOnAll(MadeUpPair({.steady = true, .noise = 0.01})).controllers(0);

@@ -173,6 +173,15 @@ TEST(Maintenance, ThatStarvesTheLoadCanBeSlowed) {
               ElementsAre("echo system > /sys/block/md0/md/sync_speed_max"));
 }
 
+TEST(Maintenance, ACheckThatTheDrivesCountAsSlowIsStoppedAndNotLimited) {
+  v1::AdviseRequest request = MdArray(v1::RAID_LEVEL_RAID10);
+  request.mutable_snapshot()->mutable_arrays(0)->set_maintenance(v1::MAINTENANCE_SCRUB);
+  request.mutable_snapshot()->mutable_arrays(0)->set_maintenance_bytes_per_second(40e6);
+  CountReads(request, 3, 100);
+  EXPECT_THAT(RemedyBy(WorstArray(request), "maintenance").commands(),
+              ElementsAre("echo idle > /sys/block/md0/md/sync_action"));
+}
+
 TEST(Misaligned, APartitionMustStartOnASector) {
   for (const int sector : {63, 2048}) {
     v1::AdviseRequest request;

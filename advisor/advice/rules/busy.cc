@@ -9,7 +9,9 @@ namespace {
 
 void DetectBusy(const Subject& subject, Findings& findings) {
   // A benchmark is meant to keep them busy, and a load near its limit has its own warning.
-  if (subject.estimate.benchmarked || subject.pressure() >= v1::SEVERITY_WARNING) return;
+  if (subject.estimate.benchmarked || subject.pressure() >= v1::SEVERITY_WARNING ||
+      findings.Has("hung"))
+    return;
   std::vector<std::string> names;
   for (const evidence::Reading& drive : subject.readings.drives) {
     if (drive.serial && drive.mean.busy_fraction() >= evidence::kFullyBusy)

@@ -28,7 +28,10 @@ void DetectFailoverOverload(const Subject& subject, Findings& findings) {
                 absl::StrCat("together they need ", wording::Percent(failover.demand()),
                              " of one controller's cores",
                              idle_known ? ", with its idle share counted once"
-                                        : ", or less if some of the busy time is polling"),
+                                        : ", or less if some of the busy time is polling",
+                             controller.hot_spot().empty()
+                                 ? ""
+                                 : absl::StrCat("; ", controller.hot_spot(), " is full first")),
                 {},
                 {{"demand", failover.demand()}, {"served_fraction", failover.served_fraction()}},
                 {{v1::Recommendation::KIND_TUNE, v1::EFFORT_SETTING,

@@ -24,6 +24,18 @@ std::string RiskOfSlowing(const v1::Array& array) {
              : "It ends later.";
 }
 
+// For a check that is already too slow for a limit to matter.
+Remedy StoppingCheck(const topology::Target& target) {
+  const std::string file = BlockFile(target.array.name(), "md/sync_action");
+  return {Change::KIND_MAINTENANCE_RATE,
+          v1::EFFORT_SETTING,
+          "Stop the check, and run it at a quiet time",
+          {{"echo idle > " + file},
+           {"echo check > " + file},
+           "The rest of the array goes unchecked until then. A resync after a crash starts again "
+           "by itself."}};
+}
+
 std::optional<Remedy> Slowing(const Subject& subject, const char* name) {
   const topology::Target& target = subject.target;
   const v1::Array& array = subject.estimate.scenario.array();
@@ -31,7 +43,9 @@ std::optional<Remedy> Slowing(const Subject& subject, const char* name) {
                 absl::StrCat("Slow the ", name, " down while the load matters")};
   if (target.stack == topology::Stack::kMd) {
     const double rate = 1e6 * std::round(array.maintenance_bytes_per_second() / 2e6);
-    if (array.has_maintenance_bytes_per_second() && rate < kSlowestSync) return std::nullopt;
+    if (array.has_maintenance_bytes_per_second() && rate < kSlowestSync)
+      return array.maintenance() == v1::MAINTENANCE_SCRUB ? std::optional(StoppingCheck(target))
+                                                          : std::nullopt;
     remedy.commands = LimitingSync(target, std::max(rate, kSlowestSync));
   } else if (target.stack == topology::Stack::kRaidCard) {
     const char* const setting =
