@@ -11,7 +11,6 @@
 #include <iostream>
 #include <string>
 #include <string_view>
-#include <utility>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -35,9 +34,9 @@ void Log(const stripewise::v1::ArrayAdvice& array) {
   }
 }
 
-absl::Status AdviseOn(stripewise::v1::Snapshot snapshot) {
+absl::Status AdviseOn(const stripewise::v1::Snapshot& snapshot) {
   stripewise::v1::AdviseRequest request;
-  *request.mutable_snapshot() = std::move(snapshot);
+  *request.mutable_snapshot() = snapshot;
   const absl::StatusOr<stripewise::v1::AdviseResponse> advice = stripewise::Advise(request);
   if (!advice.ok()) return advice.status();
 
@@ -142,7 +141,7 @@ absl::Status WatchHost(stripewise::collectors::LiveOptions options, bool once) {
   do {
     absl::StatusOr<stripewise::v1::Snapshot> snapshot =
         stripewise::collectors::CollectLive(options);
-    status = snapshot.ok() ? AdviseOn(std::move(*snapshot)) : snapshot.status();
+    status = snapshot.ok() ? AdviseOn(*snapshot) : snapshot.status();
   } while (status.ok() && !once);
   return status;
 }
