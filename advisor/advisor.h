@@ -22,8 +22,8 @@
 
 namespace stripewise {
 
-// Called on the caller's thread during long work, with the share that is done. Returning false
-// stops the work with kCancelled.
+// Called on the caller's thread every few milliseconds of work, with the share that is done.
+// Returning false stops the work with kCancelled.
 using Progress = std::function<bool(double)>;
 
 // Finds the limits of each array in a snapshot and ranks the changes that raise them. An array

@@ -34,6 +34,11 @@ std::string Instant(double unix_seconds) {
                           absl::UTCTimeZone());
 }
 
+std::string ClockSkew(double seconds_ahead) {
+  return absl::StrCat("the host's clock is ", Span(std::abs(seconds_ahead)),
+                      seconds_ahead > 0 ? " ahead of" : " behind", " the server's");
+}
+
 std::string Size(double bytes) {
   constexpr double kKib = 1024;
   return bytes < kKib * kKib ? absl::StrFormat("%.4g KiB", bytes / kKib)

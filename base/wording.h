@@ -18,6 +18,8 @@ std::string Time(double seconds);
 std::string Span(double seconds);
 // "2026-09-21 16:13:20 UTC".
 std::string Instant(double unix_seconds);
+// "the host's clock is 2 hours ahead of the server's".
+std::string ClockSkew(double seconds_ahead);
 // "64 KiB".
 std::string Size(double bytes);
 // "sda, sdb and sdc".

@@ -35,7 +35,7 @@ absl::Status CheckReading(const v1::CounterSeries& series, int index, const std:
     for (int i = 0; field->is_repeated() && i < reflection.FieldSize(reading, field); ++i)
       bits |= reflection.GetRepeatedUInt64(reading, field, i);
     if (bits >> series.width_bits() != 0) {
-      return error(field->name(), "does not fit in the ", series.width_bits(),
+      return error(std::string(field->name()), "does not fit in the ", series.width_bits(),
                    " bits that width_bits gives");
     }
   }

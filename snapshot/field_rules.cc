@@ -5,6 +5,7 @@
 #include <map>
 #include <vector>
 
+#include "base/strings.h"
 #include "google/protobuf/descriptor.h"
 #include "google/protobuf/reflection.h"
 #include "google/protobuf/util/field_mask_util.h"
@@ -92,7 +93,7 @@ std::map<const FieldDescriptor*, const FieldRule*> IndexRules() {
   const google::protobuf::FileDescriptor& file = *v1::Snapshot::descriptor()->file();
   std::map<const FieldDescriptor*, const FieldRule*> by_field;
   for (const FieldRule& rule : kFieldRules)
-    by_field[file.pool()->FindFieldByName(file.package() + "." + rule.field)] = &rule;
+    by_field[file.pool()->FindFieldByName(Concat(file.package(), ".", rule.field))] = &rule;
   return by_field;
 }
 

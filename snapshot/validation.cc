@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/strings/match.h"
+#include "base/interruption.h"
 #include "google/protobuf/descriptor.h"
 #include "google/protobuf/unknown_field_set.h"
 
@@ -19,7 +20,7 @@ using google::protobuf::Message;
 constexpr double kLargest = 1e21;
 constexpr double kSmallest = 1e-21;
 
-std::optional<Fault> NumberFault(const std::string& name, double value) {
+std::optional<Fault> NumberFault(absl::string_view name, double value) {
   const auto fault = [&](const char* rule) {
     return Fault{"", absl::StrCat(rule, ", but is ", value)};
   };
@@ -73,9 +74,11 @@ std::optional<Fault> FindFault(const Message& message) {
   for (const FieldDescriptor* field : fields) {
     const int end = field->is_repeated() ? reflection.FieldSize(message, field) : 0;
     for (int index = field->is_repeated() ? 0 : -1; index < end; ++index) {
+      if (index >= 0) Checkpoint();
       std::optional<Fault> fault = ValueFault(message, field, index);
       if (!fault) continue;
-      const std::string step = index < 0 ? field->name() : ElementPath(field->name(), index);
+      const std::string name(field->name());
+      const std::string step = index < 0 ? name : ElementPath(name, index);
       fault->path = fault->path.empty() ? step : absl::StrCat(step, ".", fault->path);
       return fault;
     }

@@ -15,6 +15,7 @@
 #include "advisor/advice/what_if.h"
 #include "advisor/evidence/measured_array.h"
 #include "advisor/system/processor.h"
+#include "base/interruption.h"
 #include "base/status_macros.h"
 #include "snapshot/validation.h"
 
@@ -95,6 +96,7 @@ struct Study {
 
   const evidence::MeasuredArray measured;
   const system::Processor* processor = nullptr;
+  const v1::Model* model = nullptr;
   calibration::Estimate estimate{.scenario = {}};
   std::optional<Situation> situation{};
 };
@@ -110,7 +112,7 @@ absl::Status Model(const topology::Target* whole, const v1::AdviseRequest& reque
   const evidence::MeasuredArray& measured = study.measured;
   ASSIGN_OR_RETURN(study.estimate,
                    calibration::EstimateScenario(measured.usual.target(), measured.readings,
-                                                 study.processor, progress));
+                                                 study.processor, study.model, progress));
   if (whole != nullptr) evidence::ExtendBack(*whole, study.estimate.history);
   if (study.estimate.measured_limit || !study.estimate.obstacle.empty()) return absl::OkStatus();
   ASSIGN_OR_RETURN(Situation situation,
@@ -128,6 +130,7 @@ void SetOwner(const v1::ControllerAdvice& controller, v1::ArrayAdvice& advice) {
 
 v1::ArrayAdvice AdviseOn(const Study& study, const v1::ControllerAdvice* controller,
                          const v1::AdviseRequest& request) {
+  Checkpoint();
   const auto& [target, trace, episodes, usual, readings] = study.measured;
   const calibration::Estimate& estimate = study.estimate;
   const std::optional<Situation>& situation = study.situation;
@@ -247,7 +250,11 @@ absl::StatusOr<v1::AdviseResponse> AdviseOnAll(const v1::AdviseRequest& request,
   for (const system::Processor& processor : processors)
     places.try_emplace(processor.controller, static_cast<int>(places.size()));
 
+  absl::flat_hash_map<std::string, const v1::Model*> models;
+  for (const v1::Model& model : request.models()) models[model.array().name()] = &model;
+
   for (size_t i = 0; i < studies.size(); ++i) {
+    studies[i].model = models[targets[i].array.name()];
     const auto go_on = [&](double part) {
       return !progress ||
              progress((static_cast<double>(i) + part) / static_cast<double>(studies.size()));

@@ -8,6 +8,7 @@
 #include "advisor/array/drives/shingles.h"
 #include "advisor/array/layout.h"
 #include "advisor/numeric/root.h"
+#include "base/interruption.h"
 
 namespace stripewise::array {
 namespace {
@@ -104,6 +105,7 @@ double DriveLane::FullQueue(const Mechanics& mechanics) const {
 }
 
 void DriveLane::SetRates(std::span<const double> phase_rates, bool saturated) {
+  Checkpoint();
   if (member_.lead != 0) ShiftReads(phase_rates, saturated);
   rate_ = 0;
   // A choice of copies saves waiting only for the work that has that choice too.
@@ -195,6 +197,7 @@ void DriveLane::SetDiskService(const DrivePhase& own, double undisturbed, Visit&
 // `waiting` is the mean number of I/Os that wait, and `undisturbed` the chance that the head stays
 // put between a read and its rewrite.
 void DriveLane::SetServices(double waiting, double undisturbed) {
+  Checkpoint();
   const Drive& drive = mix_->array->drive;
   choices_ = 1 + waiting * entries_per_io_;
   for (size_t p = 0; p < visits_.size(); ++p) {

@@ -7,6 +7,7 @@
 #include "advisor/array/layout.h"
 #include "advisor/array/profile_sampling.h"
 #include "advisor/numeric/root.h"
+#include "base/interruption.h"
 
 namespace stripewise::array {
 namespace {
@@ -97,6 +98,7 @@ void DriveQueues::AddLanes() {
 }
 
 void DriveQueues::AddForks(const DrivePhase& phase) {
+  Checkpoint();
   const Drive& drive = mix_.array->drive;
   const double width = phase.phase->drives;
   longest_.emplace_back(width);
@@ -281,6 +283,7 @@ std::vector<std::pair<Path, double>> DriveQueues::PathsAndServices(size_t phase,
 }
 
 PhaseTime DriveQueues::Time(size_t phase) const {
+  Checkpoint();
   if (lanes_.size() == 1) return TimeOn(phase, lanes_[0]).longest;
   PhaseTime time;
   for (const auto& [path, service] : PathsAndServices(phase, /*with_variance=*/false)) {

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "advisor/array/layout.h"
+#include "base/interruption.h"
 
 namespace stripewise::array {
 namespace {
@@ -24,6 +25,7 @@ class Averager {
   explicit Averager(const ArrayModel& array) : array_(array) {}
 
   void Add(const IoPlan& plan) {
+    Checkpoint();
     ++plans_;
     parity_bytes_ += static_cast<double>(plan.parity_bytes);
     if (!plan.reads.empty()) {

@@ -10,6 +10,7 @@
 #include "advisor/array/stripe_map.h"
 #include "advisor/array/write_cache.h"
 #include "advisor/numeric/root.h"
+#include "base/interruption.h"
 
 namespace stripewise::array {
 namespace {
@@ -514,6 +515,7 @@ double RequestTimes::VarianceBeforeDrives(size_t workload, const RequestTime& ti
 // The last phase of a request makes its path; everything before it adds to that path's spread.
 void RequestTimes::AddPaths(size_t workload, const RequestTime& time, bool writes, double weight,
                             std::vector<Path>& paths) const {
+  Checkpoint();
   const ByComponent<Time>& parts = time.parts[writes];
   const double at_drives = parts[Component::kDrives].service + parts[Component::kDrives].waiting;
   double before = time.Latency(writes) - at_drives;

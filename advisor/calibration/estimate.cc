@@ -14,6 +14,7 @@
 #include "advisor/calibration/model_messages.h"
 #include "advisor/calibration/next_run.h"
 #include "advisor/calibration/reconcile.h"
+#include "advisor/calibration/stored_model.h"
 #include "advisor/calibration/unknowns.h"
 #include "advisor/calibration/zfs_fit.h"
 #include "advisor/evidence/evidence.h"
@@ -97,6 +98,31 @@ std::vector<std::string> Inferences(const v1::Array& stated, const v1::Calibrate
   return inferences;
 }
 
+// Says how far the estimate, which has the model's parameters, can be trusted.
+absl::Status Qualify(const v1::Model& model, const evidence::Evidence& evidence,
+                     v1::DriveKind known_kind, Estimate& estimate) {
+  v1::Array& array = *estimate.scenario.mutable_array();
+  ASSIGN_OR_RETURN(const Predictor predictor, ToPredictor(model));
+  ASSIGN_OR_RETURN(const messages::Scenario scenario, messages::ToScenario(estimate.scenario));
+  array::Workload saturating = scenario.workloads[0];
+  saturating.iops = 0;
+  saturating.outstanding = 32.0 * scenario.array.layout.drives;
+  const Adjustment adjustment = predictor.Adjust(scenario.array, saturating);
+  // Advice is about other layouts too, where the correction has faded, so it leaves that out.
+  estimate.uncertainty_factor =
+      adjustment.factor * std::max(adjustment.speed, 1 / adjustment.speed);
+
+  NoteLimitsOfFit(
+      evidence, model, known_kind,
+      array::Analyze(WithoutBitmap(scenario.array), scenario.workloads, array::Percentiles::kSkip)
+          .limits.iops(),
+      estimate);
+  // Serving in parallel does not prove flash.
+  if (array.drive().kind() != v1::DRIVE_KIND_HDD && array.drive().kind() != known_kind)
+    array.mutable_drive()->clear_kind();
+  return absl::OkStatus();
+}
+
 absl::Status Calibrate(const topology::Target& target, const evidence::Evidence& evidence,
                        const Progress& progress, Estimate& estimate) {
   v1::Array& array = *estimate.scenario.mutable_array();
@@ -125,25 +151,36 @@ absl::Status Calibrate(const topology::Target& target, const evidence::Evidence&
   estimate.controller_fitted =
       array.controller().has_service_seconds() && !stated.controller().has_service_seconds();
 
-  ASSIGN_OR_RETURN(const Predictor predictor, ToPredictor(fitted.model()));
-  ASSIGN_OR_RETURN(const messages::Scenario scenario, messages::ToScenario(estimate.scenario));
-  array::Workload saturating = scenario.workloads[0];
-  saturating.iops = 0;
-  saturating.outstanding = 32.0 * scenario.array.layout.drives;
-  const Adjustment adjustment = predictor.Adjust(scenario.array, saturating);
-  // Advice is about other layouts too, where the correction has faded, so it leaves that out.
-  estimate.uncertainty_factor =
-      adjustment.factor * std::max(adjustment.speed, 1 / adjustment.speed);
+  return Qualify(fitted.model(), evidence, known_kind, estimate);
+}
 
-  NoteLimitsOfFit(
-      evidence, fitted.model(), known_kind,
-      array::Analyze(WithoutBitmap(scenario.array), scenario.workloads, array::Percentiles::kSkip)
-          .limits.iops(),
-      estimate);
-  // Serving in parallel does not prove flash.
-  if (array.drive().kind() != v1::DRIVE_KIND_HDD && array.drive().kind() != known_kind)
-    array.mutable_drive()->clear_kind();
-  return absl::OkStatus();
+bool IsIdle(const topology::Target& target, const evidence::Readings& readings) {
+  Estimate probe{.scenario = {}};
+  NameMissingEvidence(target, readings, std::nullopt, probe);
+  return probe.obstacle == kTooIdle;
+}
+
+// If not, it gives only the minimum that today's load shows.
+bool GivesALimit(const v1::Model& model, const Estimate& estimate) {
+  return (model.array().drive().kind() == v1::DRIVE_KIND_HDD || ShowsTheLimit(model)) &&
+         (estimate.level_known || model.array().drive_count() > 1);
+}
+
+// Without evidence the array is idle, and the model is all that there is to go by.
+absl::Status Recall(const topology::Target& target, const v1::Model& model,
+                    const std::optional<evidence::Evidence>& evidence, Estimate& estimate) {
+  v1::Array& array = *estimate.scenario.mutable_array();
+  const v1::DriveKind known_kind = array.drive().kind();
+  const bool controller_stated = array.controller().has_service_seconds();
+  TakeParameters(model, array);
+  estimate.controller_fitted = !controller_stated && array.controller().has_service_seconds();
+  if (evidence) {
+    ASSIGN_OR_RETURN(estimate.members, DescribeMembers(target, *evidence, array));
+  }
+  estimate.assumptions.emplace_back("the drives are as in the model that was calibrated earlier");
+  evidence::Evidence known = evidence.value_or(evidence::Evidence());
+  known.levelled_off = known.levelled_off || ShowsTheLimit(model);
+  return Qualify(model, known, known_kind, estimate);
 }
 
 void CopyLoad(const topology::Target& target, const evidence::Evidence& evidence,
@@ -187,12 +224,10 @@ void CopyCountedLoad(const topology::Target& target, const evidence::Readings& r
     CopyLoad(target, *evidence, estimate);
 }
 
-}  // namespace
-
-absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
-                                          const evidence::Readings& readings,
-                                          const system::Processor* processor,
-                                          const Progress& progress) {
+absl::StatusOr<Estimate> EstimateWith(const topology::Target& target,
+                                      const evidence::Readings& readings,
+                                      const system::Processor* processor, const v1::Model* model,
+                                      const Progress& progress) {
   Estimate estimate{.scenario = {}};
   std::optional<evidence::Evidence> evidence = Prepare(target, estimate);
   BelieveCountedMaintenance(readings, *estimate.scenario.mutable_array());
@@ -205,6 +240,10 @@ absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
     CopyCountedLoad(target, readings, estimate);
   } else if (DrivesAreStated(estimate.scenario.array())) {
     RETURN_IF_ERROR(TakeAsStated(target, evidence, estimate));
+  } else if (model != nullptr && IsModelOf(*model, estimate.scenario.array()) &&
+             (evidence || (IsIdle(target, readings) && GivesALimit(*model, estimate)))) {
+    RETURN_IF_ERROR(Recall(target, *model, evidence, estimate));
+    estimate.recalled = true;
   } else {
     NameMissingEvidence(target, readings, evidence, estimate);
     if (estimate.obstacle.empty() && evidence)
@@ -224,6 +263,24 @@ absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
   }
   if (!estimate.measured_limit) NoteGaps(evidence, estimate);
   return estimate;
+}
+
+}  // namespace
+
+absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
+                                          const evidence::Readings& readings,
+                                          const system::Processor* processor,
+                                          const v1::Model* model, const Progress& progress) {
+  ASSIGN_OR_RETURN(Estimate estimate, EstimateWith(target, readings, processor, model, progress));
+  if (!estimate.recalled || !ContradictsTheDrives(estimate)) return estimate;
+  ASSIGN_OR_RETURN(Estimate fresh, EstimateWith(target, readings, processor, nullptr, progress));
+  // What no fit explains either is not the model's fault.
+  if (ContradictsTheDrives(fresh)) return fresh;
+  AddUnknown(fresh,
+             absl::StrCat("Why the calibrated model no longer holds: ", estimate.misfits[0].text,
+                          ". The advice leaves it out."),
+             "look for what changed, and calibrate again");
+  return fresh;
 }
 
 absl::StatusOr<v1::CalibrateResponse> CalibrateTarget(const topology::Target& target,

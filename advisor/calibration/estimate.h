@@ -51,6 +51,8 @@ struct Estimate {
   std::vector<MemberFit> members{};
   std::optional<evidence::PoolLoad> pool{};
   bool controller_fitted = false;
+  // Whether the parameters are those of a model that was calibrated earlier.
+  bool recalled = false;
   // Where a measured or inferred processor probably saturates.
   std::optional<std::pair<double, double>> front_end_range{};
   // Whether that is taken as the array's limit, although the drives' is not known.
@@ -87,11 +89,12 @@ struct Estimate {
 using Progress = std::function<bool(double)>;
 
 // Drives whose timing is stated are taken as they are; others are calibrated. `processor`
-// is the one that serves the array, or null.
+// is the one that serves the array, and `model` one that was calibrated earlier. Either may be
+// null.
 absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
                                           const evidence::Readings& readings,
                                           const system::Processor* processor,
-                                          const Progress& progress);
+                                          const v1::Model* model, const Progress& progress);
 
 absl::StatusOr<v1::CalibrateResponse> CalibrateTarget(const topology::Target& target,
                                                       const Progress& progress);

@@ -65,7 +65,7 @@ void NameMissingEvidence(const topology::Target& target, const evidence::Reading
         "How fast the drives are: few reads or writes completed, although requests were waiting.",
         absl::StrCat(kCaptureCommand, " once they complete again"));
   } else if (sampled(target.device) || std::ranges::any_of(target.drives, sampled)) {
-    GiveUp(estimate, "too idle to tell", "How fast the drives are: they did almost nothing.",
+    GiveUp(estimate, kTooIdle, "How fast the drives are: they did almost nothing.",
            absl::StrCat(kCaptureCommand, " while the array is busy"));
   } else {
     GiveUp(estimate, "cannot tell without measurements",

@@ -12,6 +12,8 @@
 
 namespace stripewise::calibration {
 
+inline constexpr char kTooIdle[] = "too idle to tell";
+
 void AddUnknown(Estimate& estimate, const std::string& summary, const std::string& remedy);
 
 // Sets the obstacle, beside which no other unknown matters.

@@ -40,21 +40,15 @@ Runs LargestSweep(const topology::Target& target) {
   });
 }
 
-void NoteFastest(const Runs& runs, double requests_per_io, Evidence& evidence) {
-  const auto queue = [](const v1::Run* run) {
-    return run->has_mean_outstanding() ? run->mean_outstanding() : run->outstanding();
-  };
+double FastestOf(const Runs& runs) {
   double fastest = 0;
-  double deepest = 0;
-  for (const v1::Run* run : runs) {
-    fastest = std::max(fastest, run->iops());
-    if (!run->throttled()) deepest = std::max(deepest, queue(run));
-  }
-  evidence.fastest_seen = std::max(fastest * requests_per_io, evidence.peak_iops);
-  evidence.levelled_off = std::ranges::any_of(runs, [&](const v1::Run* run) {
-    return !run->throttled() && queue(run) > 0 && run->iops() >= 0.9 * fastest &&
-           queue(run) * kDistinctQueueRatio <= deepest;
-  });
+  for (const v1::Run* run : runs) fastest = std::max(fastest, run->iops());
+  return fastest;
+}
+
+void NoteFastest(const Runs& runs, double requests_per_io, Evidence& evidence) {
+  evidence.fastest_seen = std::max(FastestOf(runs) * requests_per_io, evidence.peak_iops);
+  evidence.levelled_off = LevelledOff(runs);
 }
 
 bool KnownAsDisks(const topology::Target& target) {
@@ -350,6 +344,21 @@ std::optional<Evidence> GatherEvidence(const topology::Target& target, const Dri
   if (!sweep.empty()) return FromRuns(target, sweep);
   if (layout.vdev) return FromPool(target, layout.drives, *layout.vdev);
   return FromMonitoring(target, RequestsBehind(target.drives, layout));
+}
+
+bool LevelledOff(const std::vector<const v1::Run*>& runs) {
+  const auto queue = [](const v1::Run* run) {
+    return run->has_mean_outstanding() ? run->mean_outstanding() : run->outstanding();
+  };
+  const double fastest = FastestOf(runs);
+  double deepest = 0;
+  for (const v1::Run* run : runs) {
+    if (!run->throttled()) deepest = std::max(deepest, queue(run));
+  }
+  return std::ranges::any_of(runs, [&](const v1::Run* run) {
+    return !run->throttled() && queue(run) > 0 && run->iops() >= 0.9 * fastest &&
+           queue(run) * kDistinctQueueRatio <= deepest;
+  });
 }
 
 }  // namespace stripewise::evidence

@@ -58,6 +58,9 @@ struct DriveIos {
 // Absent if the target was idle, or if its load cannot be told from background work.
 std::optional<Evidence> GatherEvidence(const topology::Target& target, const DriveIos& layout);
 
+// Whether a queue half as long again gained one of these runs less than a tenth.
+bool LevelledOff(const std::vector<const v1::Run*>& runs);
+
 }  // namespace stripewise::evidence
 
 #endif  // STRIPEWISE_ADVISOR_EVIDENCE_EVIDENCE_H_

@@ -6,6 +6,9 @@
 #include <span>
 
 #include "advisor/evidence/activity.h"
+#include "base/interruption.h"
+#include "google/protobuf/util/field_mask_util.h"
+#include "snapshot/field_rules.h"
 
 namespace stripewise::evidence {
 namespace {
@@ -80,18 +83,35 @@ LoadHistory HistoryOf(const topology::Target& target, double mean_iops) {
 }
 
 std::optional<v1::Snapshot> LatestPart(const v1::Snapshot& snapshot, double window_seconds) {
-  std::optional<v1::Snapshot> latest;
-  for (int i = 0; i < snapshot.devices_size(); ++i) {
+  const auto oldness_in = [&](const v1::Device& device) {
+    Checkpoint();
     double newest = 0;
-    for (const v1::Sample& sample : snapshot.devices(i).samples())
+    for (const v1::Sample& sample : device.samples())
       newest = std::max(newest, sample.end_unix_seconds());
-    const auto is_old = [&](const v1::Sample& sample) {
+    return [=](const v1::Sample& sample) {
       return sample.has_end_unix_seconds() && newest - sample.end_unix_seconds() >= window_seconds;
     };
-    if (std::ranges::none_of(snapshot.devices(i).samples(), is_old)) continue;
-    if (!latest) latest = snapshot;
-    auto& samples = *latest->mutable_devices(i)->mutable_samples();
-    samples.erase(std::remove_if(samples.begin(), samples.end(), is_old), samples.end());
+  };
+  if (std::ranges::none_of(snapshot.devices(), [&](const v1::Device& device) {
+        return std::ranges::any_of(device.samples(), oldness_in(device));
+      }))
+    return std::nullopt;
+  google::protobuf::FieldMask others;
+  for (int i = 0; i < v1::Snapshot::descriptor()->field_count(); ++i) {
+    const auto& field = *v1::Snapshot::descriptor()->field(i);
+    if (field.number() != v1::Snapshot::kDevicesFieldNumber) others.add_paths(field.name());
+  }
+  std::optional<v1::Snapshot> latest(std::in_place);
+  google::protobuf::util::FieldMaskUtil::MergeMessageTo(snapshot, others, {}, &*latest);
+  for (const v1::Device& device : snapshot.devices()) {
+    v1::Device& recent = *latest->add_devices();
+    snapshot::LayOver(device, recent);
+    const auto is_old = oldness_in(device);
+    for (const v1::Sample& sample : device.samples()) {
+      if (is_old(sample)) continue;
+      CheckpointAt(recent.samples_size());
+      *recent.add_samples() = sample;
+    }
   }
   // A controller's older samples would have no work beside them.
   for (int i = 0; latest && i < latest->controllers_size(); ++i) {
@@ -106,7 +126,9 @@ std::optional<v1::Snapshot> LatestPart(const v1::Snapshot& snapshot, double wind
 }
 
 void ExtendBack(const topology::Target& whole, LoadHistory& latest) {
+  Checkpoint();
   LoadHistory all = HistoryOf(whole, 1);
+  Checkpoint();
   if (latest.empty()) return;
   const auto is_older = [&](const LoadInterval& interval) {
     return interval.end_unix_seconds < latest[0].end_unix_seconds;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/interruption.h"
 #include "snapshot/device_kind.h"
 
 namespace stripewise::evidence {
@@ -66,6 +67,7 @@ const Reading* Readings::Busiest() const {
 }
 
 Readings ReadingsOf(const topology::Target& target) {
+  Checkpoint();
   Readings readings;
   const bool no_disks = HasNoDisks(target);
   for (const v1::Device* device : target.drives) {

@@ -105,7 +105,7 @@ std::optional<v1::Timeline> TimelineOf(const Trace& trace) {
     if (point == nullptr || place > last_place) {
       point = timeline.add_points();
       point->set_offset_seconds(moment.offset);
-      point->mutable_member_latency_seconds()->Resize(timeline.members_size(), 0);
+      for (int i = 0; i < timeline.members_size(); ++i) point->add_member_latency_seconds(0);
       last_place = place;
       counted = 0;
     }

@@ -12,6 +12,7 @@
 #include "advisor/array/write_cache.h"
 #include "advisor/messages/array_messages.h"
 #include "advisor/messages/drive_messages.h"
+#include "base/interruption.h"
 #include "base/status_macros.h"
 #include "snapshot/validation.h"
 
@@ -183,6 +184,7 @@ absl::Status CheckTakesTime(const Scenario& scenario) {
 }
 
 absl::StatusOr<Scenario> ToScenario(const v1::Scenario& message) {
+  Checkpoint();
   Scenario scenario;
   ASSIGN_OR_RETURN(scenario.array,
                    ToArrayModel(message.array(), "scenario.array", scenario.assumptions));

@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "advisor/numeric/vectors.h"
+#include "base/interruption.h"
 
 namespace stripewise::numeric {
 namespace {
@@ -44,6 +45,7 @@ struct Solved {
 
 Solved Solve(const std::vector<Point>& points, const VectorXd& targets, const Kernel& kernel,
              const VectorXd& extra_noise) {
+  Checkpoint();
   const Index n = targets.size();
   MatrixXd covariance = MatrixXd::Zero(n, n);
   for (Index j = 0; j < n; ++j) {

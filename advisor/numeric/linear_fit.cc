@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "advisor/numeric/quiet_math.h"
+#include "base/interruption.h"
 #include "boost/math/distributions/students_t.hpp"
 
 namespace stripewise::numeric {
@@ -78,6 +79,7 @@ std::optional<LinearFit> FitLinear(const std::vector<Column>& columns, const Col
   std::optional<Matrix> inverse;
   double deviation = least_noise;
   for (int step = 0;; ++step) {
+    Checkpoint();
     inverse = InverseMoments(rows, weights);
     if (!inverse) return std::nullopt;
     solution = inverse->lazyProduct(rows.transpose().lazyProduct(weights.cwiseProduct(targets)));

@@ -117,7 +117,7 @@ constexpr char kOffers[] = R"pb(
 
 v1::Catalogue ExampleCatalogue() {
   v1::Catalogue catalogue;
-  google::protobuf::TextFormat::ParseFromString(kOffers, &catalogue);
+  if (!google::protobuf::TextFormat::ParseFromString(kOffers, &catalogue)) return {};
   for (v1::DriveOffer& offer : *catalogue.mutable_drives()) offer.set_example_price(true);
   for (v1::ControllerOffer& offer : *catalogue.mutable_controllers()) offer.set_example_price(true);
   return catalogue;

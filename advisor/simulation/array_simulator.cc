@@ -8,6 +8,7 @@
 #include "advisor/array/stripe_map.h"
 #include "advisor/simulation/array_sources.h"
 #include "advisor/simulation/array_system.h"
+#include "base/interruption.h"
 
 namespace stripewise::simulation {
 namespace {
@@ -152,7 +153,11 @@ class Experiment {
           static_cast<double>(system.effort() - start.effort) / static_cast<double>(budget.effort));
     };
     while (share_done() < 1) {
-      for (int i = 0; i < kStepsBetweenReports && share_done() < 1; ++i) system.Step();
+      for (int i = 0; i < kStepsBetweenReports && share_done() < 1; ++i) {
+        // A step can take tens of microseconds.
+        CheckpointAt(i);
+        system.Step();
+      }
       // An overload starts the run again, and progress must not go back.
       reported_ = std::max(reported_, std::lerp(from, to, std::min(share_done(), 1.0)));
       if (options_.progress && !options_.progress(reported_))

@@ -11,6 +11,7 @@
 #include "advisor/topology/nested_arrays.h"
 #include "advisor/topology/pools.h"
 #include "advisor/topology/stated.h"
+#include "base/interruption.h"
 #include "base/status_macros.h"
 #include "snapshot/device_kind.h"
 #include "snapshot/device_names.h"
@@ -341,7 +342,9 @@ absl::StatusOr<std::vector<Target>> FindTargets(const v1::Snapshot& snapshot,
   const DriveUsers users = CountUsers(arrays, graph);
 
   std::vector<Target> targets;
+  targets.reserve(arrays.size());
   for (v1::Array& array : arrays) {
+    Checkpoint();
     Target& target = targets.emplace_back(Target{.array = array, .collected_layout = array});
     LayOver(stated, target.array);
     Attach(snapshot, graph, users, target);

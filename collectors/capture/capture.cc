@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/interruption.h"
 #include "base/status_macros.h"
 #include "collectors/capture/mending.h"
 #include "collectors/capture/script_output.h"
@@ -127,6 +128,7 @@ absl::Status CaptureReader::Stream(std::string_view bytes, bool is_last) {
 }
 
 absl::Status CaptureReader::Feed(const Passage& passage) {
+  Checkpoint();
   line_ends_ += passage.line_ends;
   for (Log& log : logs_) {
     if (const absl::Status status = log.reader->Feed(passage); !status.ok()) {

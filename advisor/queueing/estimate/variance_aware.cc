@@ -7,6 +7,7 @@
 
 #include "advisor/queueing/demands.h"
 #include "advisor/queueing/estimate/station_estimate.h"
+#include "base/interruption.h"
 
 namespace stripewise::queueing {
 namespace {
@@ -283,6 +284,7 @@ class Estimator {
 
   // Each closed class gains its share of one job.
   void AddJob(int jobs) {
+    Checkpoint();
     SumStations();
     next_rates_ = rates_;
     for (size_t c = 0; c < network_.classes.size(); ++c) {

@@ -11,6 +11,7 @@
 #include "advisor/queueing/methods/lattice.h"
 #include "advisor/queueing/methods/queue_model.h"
 #include "advisor/queueing/methods/scaled.h"
+#include "base/interruption.h"
 
 // The normalising constants G(n) are the coefficients of a product of power series, one for each
 // centre: F(z) = sum over j of z^j / (Rate(1) ... Rate(j)), at z = rho + sum over c of d_c x_c.
@@ -98,6 +99,7 @@ class Convolution {
     series[0] = Scaled(1);
     std::vector<int> jobs(model_.closed.size());
     for (size_t n = 1; n < series.size(); ++n) {
+      CheckpointAt(n);
       lattice_.Advance(jobs);
       for (size_t c = 0; c < jobs.size(); ++c)
         if (jobs[c] > 0) classes_present_[n] |= std::uint64_t{1} << c;
@@ -109,6 +111,7 @@ class Convolution {
 
   // The coefficient at point n of (sum over c of weights_c x_c) times the series.
   Scaled Shifted(std::span<const Scaled> weights, const Series& series, size_t n) const {
+    if (n % kStepsBetweenCheckpoints == 0) Checkpoint();
     Scaled sum;
     for (std::uint64_t left = classes_present_[n]; left != 0; left &= left - 1) {
       const int c = std::countr_zero(left);

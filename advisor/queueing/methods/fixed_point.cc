@@ -6,6 +6,8 @@
 #include <eigen3/Eigen/LU>
 #include <vector>
 
+#include "base/interruption.h"
+
 // The unknowns are each class's cycle rate y = X / N, and each queue's closed jobs Q, spare time g
 // and background residual U0 T0. With R = base + slope * (Q + correction - y R), the equations are
 //
@@ -124,6 +126,7 @@ class Solver {
     Pace pace(start != nullptr ? kLeastDamping : kFirstDamping);
     bool was_close = false;
     for (int step = 0;; ++step) {
+      Checkpoint();
       Linearize(pace.damping());
       // One more step after the tolerance is met takes the error down to rounding.
       const bool close = error_ <= kTolerance && linear_.imbalance.allFinite();
@@ -176,6 +179,7 @@ class Solver {
       state.preemption.push_back(model_.PreemptionAt(k, state.throughputs));
     std::vector<double> residence(queues_);
     for (int round = 0; round < kRounds; ++round) {
+      Checkpoint();
       std::vector<double> jobs(queues_);
       for (Index c = 0; c < classes_; ++c) {
         double cycle = model_.closed[c].delay;

@@ -9,6 +9,7 @@
 #include "advisor/queueing/methods/stationary.h"
 #include "advisor/queueing/order_statistics.h"
 #include "advisor/queueing/traits.h"
+#include "base/interruption.h"
 
 // A state is the centres' queue lengths in ascending order, and its rank is its place when states
 // are sorted by their longest queue, then their next longest, and so on. Finishing a subtask
@@ -42,6 +43,7 @@ class Chain {
     std::vector<Run> runs{{fewest_jobs, 1}};
     AddIdle(width - 1, runs);
     while (states_.size() < flow_.size()) {
+      CheckpointAt(states_.size());
       AddState(runs);
       Advance(runs);
     }
@@ -65,6 +67,7 @@ class Chain {
     double job_time = 0;
     const Completion* completion = completions_.data() + completions_.size();
     for (size_t s = states_.size(); s-- > 0;) {
+      CheckpointAt(s);
       const State& state = states_[s];
       const double time = flow_[s] * state.holding_time;
       job_time += time * state.jobs;

@@ -8,6 +8,7 @@
 #include "advisor/queueing/methods/pair.h"
 #include "advisor/queueing/methods/queue_model.h"
 #include "advisor/queueing/methods/single_class_mva.h"
+#include "base/interruption.h"
 
 namespace stripewise::queueing {
 namespace {
@@ -85,6 +86,10 @@ JobsFound FoundOverLattice(const QueueModel& model, const Lines& lines) {
   for (size_t point = 1; point < lattice.size(); ++point) {
     lattice.Advance(jobs);
     if (++slot == slots) slot = 0;
+    if constexpr (kRow == kAnyRow)
+      Checkpoint();
+    else
+      CheckpointAt(point);
     ForEachPair(row, [&](size_t k) { lengths[k / 2] = Pair{}; });
     // Only the first class needs the point just before, so it goes last.
     for (size_t c = classes; c-- > 0;) {

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "advisor/queueing/methods/pair.h"
+#include "base/interruption.h"
 
 namespace stripewise::queueing {
 
@@ -21,6 +22,7 @@ double SolveSingleClass(const SingleClassModel& model, std::span<double> residen
   double throughput = 0;
   double weighted = 0;
   for (int jobs = 1; jobs <= model.jobs; ++jobs) {
+    CheckpointAt(jobs);
     const double next_throughput = jobs / (unloaded_cycle + throughput * weighted);
     Pair sums{};
     size_t k = 0;

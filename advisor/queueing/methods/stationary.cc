@@ -7,6 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "base/interruption.h"
+
 namespace stripewise::queueing {
 namespace {
 
@@ -44,6 +46,7 @@ VectorXd KrylovCorrection(const ChainStep& step, const VectorXd& imbalance, doub
     VectorXd next = Imbalance(step, basis[size]);
     auto column = triangle.col(size);
     for (Index i = 0; i <= size; ++i) {
+      Checkpoint();
       column[i] = basis[i].dot(next);
       next -= column[i] * basis[i];
     }
@@ -69,6 +72,7 @@ VectorXd KrylovCorrection(const ChainStep& step, const VectorXd& imbalance, doub
 bool FindStationary(const ChainStep& step, double most_steps, std::span<double> distribution) {
   double steps = 0;
   const ChainStep counted = [&](std::span<double> vector) {
+    Checkpoint();
     ++steps;
     step(vector);
   };
