@@ -2,7 +2,11 @@
 
 #include <curl/curl.h>
 
+#include <algorithm>
+#include <chrono>
 #include <cmath>
+#include <optional>
+#include <thread>
 
 #include "absl/strings/str_cat.h"
 #include "re2/re2.h"
@@ -29,6 +33,26 @@ std::string Part(CURLU* url, CURLUPart part) {
   char* text = nullptr;
   curl_url_get(url, part, &text, 0);
   return TakeText(text);
+}
+
+// RFC 9110 and RFC 6585: the server, or a proxy before it, is busy or restarting.
+bool IsPassingCode(int code) { return code == 429 || code == 502 || code == 503 || code == 504; }
+
+// A timeout is not among them, since it has used up the user's patience.
+bool IsPassingFailure(CURLcode result) {
+  return result == CURLE_COULDNT_CONNECT || result == CURLE_GOT_NOTHING ||
+         result == CURLE_SEND_ERROR || result == CURLE_RECV_ERROR || result == CURLE_PARTIAL_FILE;
+}
+
+// 0.25, 0.5 and 1 s, or what the server asks for. Absent when it is time to give up.
+std::optional<std::chrono::milliseconds> PauseAfter(int attempt, CURL* curl) {
+  constexpr int kRetries = 3;
+  constexpr std::chrono::seconds kLongestPause{10};
+  curl_off_t asked_seconds = 0;
+  curl_easy_getinfo(curl, CURLINFO_RETRY_AFTER, &asked_seconds);
+  if (attempt >= kRetries || asked_seconds > kLongestPause.count()) return std::nullopt;
+  return std::max<std::chrono::milliseconds>(std::chrono::seconds(asked_seconds),
+                                             std::chrono::milliseconds(250) * (1 << attempt));
 }
 
 }  // namespace
@@ -80,17 +104,25 @@ absl::StatusOr<HttpResponse> HttpClient::Get(const std::string& path,
     absl::StrAppend(&url, separator, name, "=", TakeText(curl_easy_escape(curl, value.c_str(), 0)));
     separator = "&";
   }
-  HttpResponse response;
   curl_easy_setopt(curl, CURLOPT_URL, url.c_str());
-  curl_easy_setopt(curl, CURLOPT_WRITEDATA, &response.body);
-  const CURLcode result = curl_easy_perform(curl);
-  if (result == CURLE_WRITE_ERROR)
-    return absl::ResourceExhaustedError("its answer is over 256 MiB");
-  if (result != CURLE_OK) return absl::UnavailableError(curl_easy_strerror(result));
-  long code = 0;
-  curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &code);
-  response.code = static_cast<int>(code);
-  return response;
+  for (int attempt = 0;; ++attempt) {
+    HttpResponse response;
+    curl_easy_setopt(curl, CURLOPT_WRITEDATA, &response.body);
+    const CURLcode result = curl_easy_perform(curl);
+    long code = 0;
+    curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &code);
+    response.code = static_cast<int>(code);
+    const bool may_pass =
+        result == CURLE_OK ? IsPassingCode(response.code) : IsPassingFailure(result);
+    if (const auto pause = PauseAfter(attempt, curl); may_pass && pause) {
+      std::this_thread::sleep_for(*pause);
+      continue;
+    }
+    if (result == CURLE_WRITE_ERROR)
+      return absl::ResourceExhaustedError("its answer is over 256 MiB");
+    if (result != CURLE_OK) return absl::UnavailableError(curl_easy_strerror(result));
+    return response;
+  }
 }
 
 }  // namespace stripewise::collectors

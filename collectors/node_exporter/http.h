@@ -29,7 +29,8 @@ class HttpClient {
   // A URL that is not plain http or https is kInvalidArgument, and is not repeated in the message.
   static absl::StatusOr<HttpClient> Create(const HttpOptions& options);
 
-  // No answer is kUnavailable, and one over 256 MiB kResourceExhausted.
+  // Tries three more times after a failure that may pass. No answer is kUnavailable, and one over
+  // 256 MiB kResourceExhausted.
   absl::StatusOr<HttpResponse> Get(const std::string& path,
                                    const std::map<std::string, std::string>& query);
 
