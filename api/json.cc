@@ -5,8 +5,11 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "base/status_macros.h"
+#include "collectors/text/message_file.h"
+#include "collectors/text/text_decoder.h"
 #include "google/protobuf/util/json_util.h"
 
 namespace stripewise::api {
@@ -17,7 +20,11 @@ using google::protobuf::Message;
 absl::StatusOr<std::string> ToJsonAtOnce(const Message& message, JsonLayout layout) {
   google::protobuf::util::JsonPrintOptions options;
   options.add_whitespace = layout == JsonLayout::kIndented;
+#if GOOGLE_PROTOBUF_VERSION >= 5026000
+  options.always_print_fields_with_no_presence = true;
+#else
   options.always_print_primitive_fields = true;
+#endif
   options.preserve_proto_field_names = true;
   std::string json;
   const auto status = google::protobuf::util::MessageToJsonString(message, &json, options);
@@ -55,6 +62,20 @@ absl::StatusOr<std::string> ToJson(const Message& message, JsonLayout layout) {
     json.insert(json.find(opening) + opening.size(), entries.append("\n "));
   }
   return json;
+}
+
+absl::Status FromJson(std::string_view json, Message& request) {
+  return collectors::ParseJsonMessage("request", json, request);
+}
+
+std::string JsonText(std::string_view text) {
+  std::string json = "\"";
+  for (const char byte : collectors::ToUtf8(text)) {
+    if (byte == '"' || byte == '\\') json += '\\';
+    json += static_cast<unsigned char>(byte) < ' ' ? absl::StrFormat("\\u%04x", byte)
+                                                   : std::string(1, byte);
+  }
+  return json + '"';
 }
 
 }  // namespace stripewise::api

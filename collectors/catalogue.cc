@@ -243,7 +243,7 @@ Cells CellsOf(const char* part, const Message& offer) {
   for (const auto& [parent, field] : PlacesIn(offer.GetDescriptor())) {
     const std::string cell = CellOf(
         *field, parent == nullptr ? offer : offer.GetReflection()->GetMessage(offer, parent));
-    if (!cell.empty()) cells[field->name()] = cell;
+    if (!cell.empty()) cells[std::string(field->name())] = cell;
   }
   return cells;
 }
@@ -281,7 +281,7 @@ std::string CatalogueCsv(const v1::Catalogue& catalogue) {
   for (const Descriptor* offer :
        {v1::DriveOffer::descriptor(), v1::ControllerOffer::descriptor()}) {
     for (const Place& place : PlacesIn(offer)) {
-      const std::string& name = place.field->name();
+      const std::string name(place.field->name());
       const auto uses = [&](const Cells& row) { return row.contains(name); };
       if (std::ranges::count(columns, name) == 0 && std::ranges::any_of(rows, uses))
         columns.push_back(name);

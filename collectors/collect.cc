@@ -97,10 +97,19 @@ absl::StatusOr<v1::Snapshot> CollectFiles(const std::vector<std::string>& paths,
 
 absl::StatusOr<v1::Snapshot> CollectFileBytes(std::string_view name, std::string_view bytes,
                                               const CollectOptions& options) {
+  return CollectUploads({{std::string(name), bytes}}, options);
+}
+
+absl::StatusOr<v1::Snapshot> CollectUploads(const std::vector<NamedBytes>& files,
+                                            const CollectOptions& options) {
+  if (files.empty()) return absl::InvalidArgumentError("no input; give a file");
   Collector collector(PeriodOf(options), options.program_folders);
-  collector.StartArgument(ToUtf8(name));
-  ByteStream stream = ByteStream::Of(bytes);
-  RETURN_IF_ERROR(WalkBytes(ToUtf8(name), stream, options.unpacker, collector));
+  collector.StartArgument(files.size() == 1 ? ToUtf8(files[0].name) : "the upload");
+  if (files.size() > 1) collector.NoteContainer("folder");
+  for (const NamedBytes& file : files) {
+    ByteStream stream = ByteStream::Of(file.bytes);
+    RETURN_IF_ERROR(WalkBytes(ToUtf8(file.name), stream, options.unpacker, collector));
+  }
   return FinishCollecting(collector, options);
 }
 

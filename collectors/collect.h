@@ -46,6 +46,15 @@ absl::StatusOr<v1::Snapshot> CollectFiles(const std::vector<std::string>& paths,
 absl::StatusOr<v1::Snapshot> CollectFileBytes(std::string_view name, std::string_view bytes,
                                               const CollectOptions& options);
 
+struct NamedBytes {
+  std::string name;
+  std::string_view bytes;
+};
+
+// The same for several, which are read as the files of one folder are.
+absl::StatusOr<v1::Snapshot> CollectUploads(const std::vector<NamedBytes>& files,
+                                            const CollectOptions& options);
+
 }  // namespace stripewise::collectors
 
 #endif  // STRIPEWISE_COLLECTORS_COLLECT_H_

@@ -46,7 +46,11 @@ std::string Explain(std::string_view complaint, const Message& message) {
 }
 
 struct FirstError : google::protobuf::io::ErrorCollector {
+#if GOOGLE_PROTOBUF_VERSION >= 4022000
+  void RecordError(int zero_based_line, int /*column*/, absl::string_view text) override {
+#else
   void AddError(int zero_based_line, int /*column*/, const std::string& text) override {
+#endif
     if (!complaint.empty()) return;
     line = zero_based_line + 1;
     complaint = text;
@@ -76,26 +80,48 @@ absl::Status ParseJson(const Source& source, Message& message) {
   const auto status = google::protobuf::util::JsonStringToMessage(
       {source.text.data(), source.text.size()}, &message, options);
   if (status.ok()) return absl::OkStatus();
-  return source.Fault(0, Explain(status.message().ToString(), message));
+  return source.Fault(0, Explain(std::string(status.message()), message));
+}
+
+absl::Status ParseWire(const Source& source, std::string_view bytes, Message& message) {
+  if (message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return absl::OkStatus();
+  return source.Fault(0, "a damaged binary message; copy the file again");
+}
+
+absl::Status ParseOnlyBinary(Source source, std::string_view bytes, Message& message) {
+  const std::optional<std::string> fault = FindWireFault(bytes, *message.GetDescriptor());
+  return fault ? source.Fault(0, *fault) : ParseWire(source, bytes, message);
+}
+
+absl::Status ParseOnlyJson(Source source, std::string_view bytes, Message& message) {
+  ASSIGN_OR_RETURN(const std::string text, DecodeText(source.name, bytes));
+  source.text = text;
+  if (!Trim(text).starts_with('{')) return source.Fault(0, "not a JSON object");
+  return ParseJson(source, message);
 }
 
 absl::Status ParseAnyEncoding(Source source, std::string_view bytes, Message& message) {
   if (bytes.empty()) return source.Fault(0, "empty; check the command that wrote it");
-  if (bytes.size() > kLargestMessageBytes) {
-    return source.Fault(0, Concat("over ", kLargestMessageBytes >> 20U,
-                                  " MiB, the most for one message; split it"));
-  }
   const std::optional<std::string> wire_fault = FindWireFault(bytes, *message.GetDescriptor());
-  if (!wire_fault) {
-    if (message.ParseFromString(std::string(bytes))) return absl::OkStatus();
-    return source.Fault(0, "a damaged binary message; copy the file again");
-  }
+  if (!wire_fault) return ParseWire(source, bytes, message);
   const absl::StatusOr<std::string> text = DecodeText(source.name, bytes);
   if (!text.ok()) return source.Fault(0, *wire_fault);
   source.text = *text;
   const std::string_view content = Trim(source.text);
   if (content.empty()) return source.Fault(0, "empty; check the command that wrote it");
   return content.starts_with('{') ? ParseJson(source, message) : ParseText(source, message);
+}
+
+absl::Status ParseWith(absl::Status (*parse)(Source, std::string_view, Message&),
+                       const Source& source, std::string_view bytes, Message& message) {
+  message.Clear();
+  if (bytes.size() > kLargestMessageBytes) {
+    return source.Fault(0, Concat("over ", kLargestMessageBytes >> 20U,
+                                  " MiB, the most for one message; split it"));
+  }
+  RETURN_IF_ERROR(parse(source, bytes, message));
+  if (const auto fault = FindUnknownValue(message)) return source.Fault(0, *fault);
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -130,11 +156,17 @@ absl::StatusOr<std::string> ReadFile(const std::string& path) {
 }
 
 absl::Status ParseMessage(std::string_view source_name, std::string_view bytes, Message& message) {
-  const Source source{.name = source_name};
-  message.Clear();
-  RETURN_IF_ERROR(ParseAnyEncoding(source, bytes, message));
-  if (const auto fault = FindUnknownValue(message)) return source.Fault(0, *fault);
-  return absl::OkStatus();
+  return ParseWith(ParseAnyEncoding, {.name = source_name}, bytes, message);
+}
+
+absl::Status ParseJsonMessage(std::string_view source_name, std::string_view bytes,
+                              Message& message) {
+  return ParseWith(ParseOnlyJson, {.name = source_name}, bytes, message);
+}
+
+absl::Status ParseBinaryMessage(std::string_view source_name, std::string_view bytes,
+                                Message& message) {
+  return ParseWith(ParseOnlyBinary, {.name = source_name}, bytes, message);
 }
 
 absl::Status ReadMessageFile(const std::string& path, Message& message) {

@@ -26,6 +26,12 @@ absl::StatusOr<NextBytes> OpenFile(const std::string& path);
 absl::Status ParseMessage(std::string_view source_name, std::string_view bytes,
                           google::protobuf::Message& message);
 
+// The same for one encoding only.
+absl::Status ParseJsonMessage(std::string_view source_name, std::string_view bytes,
+                              google::protobuf::Message& message);
+absl::Status ParseBinaryMessage(std::string_view source_name, std::string_view bytes,
+                                google::protobuf::Message& message);
+
 absl::Status ReadMessageFile(const std::string& path, google::protobuf::Message& message);
 
 }  // namespace stripewise::collectors

@@ -34,3 +34,24 @@ def cc_service_library(name, src, imports = [], **attributes):
     header, source = _generate(name, src, imports, [".grpc.pb.h", ".grpc.pb.cc"], flags)
     attributes["deps"] = attributes.get("deps", []) + ["@stripewise_system//:grpc"]
     native.cc_library(name = name, hdrs = [header], srcs = [source], includes = ["."], **attributes)
+
+_EMBED = """set -- $(SRCS)
+protoc -I$${{1%stripewise/v1/*}} --include_imports --include_source_info -o$@.set "$$@"
+{{
+  echo '#include "{header}"'
+  echo 'std::string_view {function}() {{'
+  echo 'static constexpr char kBytes[] ='
+  od -An -v -to1 $@.set | tr ' ' '\\134' | sed 's/.*/"&"/'
+  echo '; return {{kBytes, sizeof(kBytes) - 1}}; }}'
+}} >$@
+rm $@.set"""
+
+def commented_descriptors(name, protos, header, function):
+    """A source file, in which `function` gives the protos' FileDescriptorSet with their comments."""
+    native.genrule(
+        name = name,
+        srcs = [protos],
+        outs = [name + ".cc"],
+        cmd = _EMBED.format(header = header, function = function),
+        visibility = ["//visibility:private"],
+    )

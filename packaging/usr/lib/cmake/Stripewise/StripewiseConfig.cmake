@@ -1,4 +1,4 @@
-# Defines Stripewise::stripewise, and Stripewise::NAME for the components archives, grpc and
+# Defines Stripewise::stripewise, and Stripewise::NAME for the components archives, c, grpc and
 # prometheus. The pkg-config files beside this one say what each needs.
 include(CMakeFindDependencyMacro)
 find_dependency(PkgConfig)
@@ -18,12 +18,17 @@ function(_stripewise_import part module)
     endif()
     add_library(Stripewise::${part} INTERFACE IMPORTED)
     target_link_libraries(Stripewise::${part} INTERFACE PkgConfig::_stripewise_${part})
-    target_compile_features(Stripewise::${part} INTERFACE cxx_std_20)
+    if(NOT part STREQUAL "c")
+      target_compile_features(Stripewise::${part} INTERFACE cxx_std_20)
+    endif()
   endif()
   set(Stripewise_${part}_FOUND TRUE PARENT_SCOPE)
 endfunction()
 
-_stripewise_import(stripewise stripewise)
+# The C interface needs none of the libraries that C++ programs do.
+if(NOT Stripewise_FIND_COMPONENTS STREQUAL "c")
+  _stripewise_import(stripewise stripewise)
+endif()
 foreach(_stripewise_part IN LISTS Stripewise_FIND_COMPONENTS)
   _stripewise_import(${_stripewise_part} stripewise-${_stripewise_part})
 endforeach()
