@@ -34,6 +34,15 @@ absl::StatusOr<int> CountOr(const Arguments& arguments, const Flag& flag, int ot
   return Fault(flag, "give a whole number from 1 to a million");
 }
 
+absl::StatusOr<std::int64_t> BytesOr(const Arguments& arguments, const Flag& flag,
+                                     std::int64_t otherwise) {
+  if (!arguments.Has(flag)) return otherwise;
+  const absl::StatusOr<double> bytes = collectors::ParseBytes(arguments.Value(flag));
+  if (!bytes.ok()) return Blame(flag.name, bytes.status());
+  if (*bytes < 0x1p20 || *bytes > 0x1p40) return Fault(flag, "give a size from 1MiB to 1TiB");
+  return static_cast<std::int64_t>(*bytes);
+}
+
 absl::StatusOr<std::string> Path(const Arguments& arguments, const Flag& flag) {
   if (arguments.Has(flag) && arguments.Value(flag).empty()) return Fault(flag, "is empty");
   return arguments.Value(flag);

@@ -3,6 +3,7 @@
 #ifndef STRIPEWISE_CLI_FLAG_VALUES_H_
 #define STRIPEWISE_CLI_FLAG_VALUES_H_
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,8 @@ absl::StatusOr<double> PositiveSeconds(const Arguments& arguments, const Flag& f
 // Each of these is for a flag that need not be given.
 absl::StatusOr<double> SecondsOr(const Arguments& arguments, const Flag& flag, double otherwise);
 absl::StatusOr<int> CountOr(const Arguments& arguments, const Flag& flag, int otherwise);
+absl::StatusOr<std::int64_t> BytesOr(const Arguments& arguments, const Flag& flag,
+                                     std::int64_t otherwise);
 // An empty value is refused: it is most likely an unset variable, and may turn a check off.
 absl::StatusOr<std::string> Path(const Arguments& arguments, const Flag& flag);
 absl::StatusOr<std::vector<std::string>> Words(const Arguments& arguments, const Flag& flag);

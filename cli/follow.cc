@@ -8,7 +8,9 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "base/own_message.h"
 #include "base/status_macros.h"
+#include "base/wording.h"
 #include "cli/output.h"
 #include "report/quantities.h"
 
@@ -39,10 +41,15 @@ class Backlog {
   // Gives only a failure that will not pass.
   absl::Status Send(const server::Client& client) {
     if (absl::IsUnavailable(failure_)) client.Reconnect(kLongestReconnection);
-    for (v1::Snapshot oldest; !waiting_.empty(); Pop()) {
-      oldest.ParseFromString(waiting_.front());
-      absl::Status status = client.Push(oldest).status();
-      if (status.ok()) continue;
+    for (; !waiting_.empty(); Pop()) {
+      const auto oldest = ParseOwn<v1::Snapshot>(waiting_.front());
+      const absl::StatusOr<v1::PushSnapshotsResponse> receipt = client.Push(oldest);
+      if (receipt.ok()) {
+        if (receipt->has_clock_skew_seconds() && !std::exchange(told_of_skew_, true))
+          Tell("warning: " + wording::ClockSkew(receipt->clock_skew_seconds()));
+        continue;
+      }
+      const absl::Status& status = receipt.status();
       if (!MayPass(status)) return status;
       if (std::exchange(failure_, status).code() != status.code())
         Tell(absl::StrCat("warning: keeping snapshots for later: ", status.message()));
@@ -71,6 +78,7 @@ class Backlog {
   std::deque<std::string> waiting_;
   size_t bytes_ = 0;
   int dropped_ = 0;
+  bool told_of_skew_ = false;
   absl::Status failure_;
 };
 

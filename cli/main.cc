@@ -9,6 +9,7 @@
 
 #include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
+#include "api/version.h"
 #include "cli/flag_names.h"
 #include "cli/output.h"
 #include "cli/verb.h"
@@ -17,7 +18,6 @@
 namespace stripewise::cli {
 namespace {
 
-constexpr char kVersion[] = "stripewise 0.1.0";
 constexpr Flag kFormat = {"--format", "FORMAT", "text (default) or json"};
 constexpr Flag kFormatWithHtml = {"--format", "FORMAT", "text (default), json or html"};
 constexpr int kHelpColumn = 35;
@@ -68,7 +68,8 @@ absl::Status ParseAndRun(int argc, char** argv) {
   app.get_formatter()->column_width(kHelpColumn);
   app.get_formatter()->label("SUBCOMMAND", "VERB");
   app.group("Verbs");  // Its subcommands inherit this.
-  app.set_version_flag("--version", kVersion, "Print the version and exit");
+  app.set_version_flag("--version", absl::StrCat("stripewise ", api::kVersion),
+                       "Print the version and exit");
   app.require_subcommand(0, 1);
   for (const Verb& verb : verbs) Declare(verb, arguments.operands, app);
 

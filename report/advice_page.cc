@@ -141,38 +141,10 @@ Markup MemberChart(const v1::ArrayAdvice& advice) {
              "Time for an I/O at equal queues, and share of the I/Os, against the median drive.");
 }
 
-Markup FindingTable(const v1::ArrayAdvice& advice) {
-  std::vector<std::vector<Markup>> rows = {{"Severity", "Finding"}};
-  for (const v1::Finding& finding : advice.findings()) {
-    const v1::Severity severity = finding.severity();
-    const Colour colour =
-        severity == v1::SEVERITY_CRITICAL
-            ? Colour::kRed
-            : (severity == v1::SEVERITY_WARNING ? Colour::kOrange : Colour::kGrey);
-    rows.push_back({Styled("span", "badge " + ClassOf(colour), SeverityLabel(severity)),
-                    finding.summary() + Element("small", Grounds(finding))});
-  }
-  return Table(rows);
-}
-
 Markup CommandBlock(const google::protobuf::RepeatedPtrField<std::string>& commands) {
   Markup lines;
   for (const std::string& command : commands) lines += Element("code", command);
   return lines.empty() ? lines : Element("pre", lines);
-}
-
-Markup ChangeTable(const v1::ArrayAdvice& advice) {
-  std::vector<std::vector<Markup>> rows = {{"", "Change", "Gain"}};
-  for (const v1::Recommendation& change : advice.recommendations()) {
-    Markup what = change.summary() + CommandBlock(change.commands());
-    for (const std::string& remark : {BeforeAndAfter(change), Consequences(change), change.risk()})
-      what += Element("small", remark);
-    if (!change.undo_commands().empty())
-      what += Element("small", "To undo it:") + CommandBlock(change.undo_commands());
-    rows.push_back({absl::StrCat(rows.size(), "."), what,
-                    Element("b", Gain(change)) + Element("small", GainRange(change))});
-  }
-  return Table(rows);
 }
 
 Markup IncidentList(const v1::ArrayAdvice& advice) {
@@ -197,12 +169,46 @@ Markup Gaps(const v1::ArrayAdvice& advice, const Reword& reword) {
          Section("Assumed", Bullets({advice.assumptions().begin(), advice.assumptions().end()}));
 }
 
-Markup ArraySection(const v1::ArrayAdvice& advice, const Reword& reword) {
+}  // namespace
+
+Markup SeverityBadge(v1::Severity severity) {
+  const Colour colour = severity == v1::SEVERITY_CRITICAL
+                            ? Colour::kRed
+                            : (severity == v1::SEVERITY_WARNING ? Colour::kOrange : Colour::kGrey);
+  return Styled("span", "badge " + ClassOf(colour), SeverityLabel(severity));
+}
+
+Markup FindingTable(const v1::ArrayAdvice& advice, const std::vector<std::string>& ages) {
+  std::vector<std::vector<Markup>> rows = {{"Severity", "Finding"}};
+  for (const v1::Finding& finding : advice.findings()) {
+    Markup what = finding.summary() + Element("small", Grounds(finding));
+    if (rows.size() <= ages.size()) what += Element("small", ages[rows.size() - 1]);
+    rows.push_back({SeverityBadge(finding.severity()), what});
+  }
+  return Table(rows);
+}
+
+Markup ChangeTable(const v1::ArrayAdvice& advice) {
+  std::vector<std::vector<Markup>> rows = {{"", "Change", "Gain"}};
+  for (const v1::Recommendation& change : advice.recommendations()) {
+    Markup what = change.summary() + CommandBlock(change.commands());
+    for (const std::string& remark : {BeforeAndAfter(change), Consequences(change), change.risk()})
+      what += Element("small", remark);
+    if (!change.undo_commands().empty())
+      what += Element("small", "To undo it:") + CommandBlock(change.undo_commands());
+    rows.push_back({absl::StrCat(rows.size(), "."), what,
+                    Element("b", Gain(change)) + Element("small", GainRange(change))});
+  }
+  return Table(rows);
+}
+
+Markup ArraySection(const v1::ArrayAdvice& advice, const Reword& reword,
+                    const std::vector<std::string>& ages) {
   return Element(
       "article",
       Styled("h1", "named", absl::StrCat(advice.name(), ": ", advice.verdict())) +
           Styled("p", "soft", ArrayTitle("", advice.scenario().array())) + Tiles(advice) +
-          Section("Findings", FindingTable(advice)) +
+          Section("Findings", FindingTable(advice, ages)) +
           Section("What if",
                   advice.has_what_if() ? Element("p", WhatIfText(advice.what_if())) : Markup()) +
           Section("Changes, ranked", ChangeTable(advice)) +
@@ -214,17 +220,19 @@ Markup ArraySection(const v1::ArrayAdvice& advice, const Reword& reword) {
           Gaps(advice, reword));
 }
 
-}  // namespace
-
-std::string AdvicePage(const v1::AdviseResponse& advice, const Reword& reword) {
+Markup AdviceBody(const v1::AdviseResponse& advice, const Reword& reword) {
   Markup body = advice.arrays_size() > 1 ? Overview(advice) : Markup();
   for (const v1::ArrayAdvice& array : advice.arrays()) body += ArraySection(array, reword);
   for (const v1::ControllerAdvice& controller : advice.controllers()) {
     if (IsWorthShowing(controller)) body += ControllerSection(controller);
   }
+  return body;
+}
+
+std::string AdvicePage(const v1::AdviseResponse& advice, const Reword& reword) {
   return HtmlPage(advice.arrays_size() == 1 ? "Advice on " + advice.arrays(0).name()
                                             : "Advice on storage arrays",
-                  body);
+                  AdviceBody(advice, reword));
 }
 
 }  // namespace stripewise::report

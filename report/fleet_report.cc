@@ -1,5 +1,8 @@
 #include "report/fleet_report.h"
 
+#include <set>
+
+#include "base/wording.h"
 #include "report/advice_phrases.h"
 #include "report/page.h"
 #include "report/quantities.h"
@@ -23,6 +26,12 @@ std::string FleetReport(const std::vector<v1::ArraySummary>& arrays) {
                                                 : "-"});
   }
   page.Table(rows);
+  std::set<std::string> hosts;
+  for (const v1::ArraySummary& array : arrays) {
+    const std::string host = array.name().substr(0, array.name().find('/'));
+    if (array.has_clock_skew_seconds() && hosts.insert(host).second)
+      page.Paragraph("  warning: ", host + ": " + wording::ClockSkew(array.clock_skew_seconds()));
+  }
   return page.text();
 }
 

@@ -1,5 +1,7 @@
 #include "report/html.h"
 
+#include <algorithm>
+
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "report/page.h"
@@ -60,7 +62,23 @@ svg text.label { fill: var(--c); font-weight: 600; paint-order: stroke; stroke: 
 .h4 { opacity: .54 } .h5 { opacity: .69 } .h6 { opacity: .84 }
 pre { background: var(--panel); border-radius: 6px; margin: 6px 0; padding: 8px 10px;
   white-space: pre-wrap; overflow-wrap: anywhere; font-size: 13px }
-pre code { display: block }
+pre code { display: block; user-select: all; cursor: text }
+a { color: var(--c0) }
+nav { display: flex; flex-wrap: wrap; gap: 4px 18px; padding-bottom: 10px; margin-bottom: 14px;
+  border-bottom: 1px solid var(--rule) }
+form { margin: 14px 0 }
+form.search { display: flex; gap: 8px }
+label { display: block; margin: 14px 0 4px; font-weight: 600 }
+input, textarea, button { font: inherit; max-width: 100%; box-sizing: border-box }
+input[type=search] { flex: 1; min-width: 0; padding: 6px 10px }
+textarea { width: 100%; font: 13px monospace; white-space: pre }
+button { padding: 6px 18px }
+.notice { background: var(--panel); border-left: 4px solid var(--c); padding: 8px 12px; margin: 12px 0 }
+@media (max-width: 640px) {
+  .cards tr { display: block; padding: 8px 0; border-bottom: 1px solid var(--rule) }
+  .cards td { display: block; padding: 0; border: 0 }
+  .cards tr:first-child { display: none } }
+.cards td { overflow-wrap: anywhere }
 figcaption { font-size: 13px; color: var(--soft) }
 figcaption span { margin-right: 14px; display: inline-block }
 figcaption b { color: var(--c) }
@@ -86,6 +104,23 @@ Markup Element(const char* tag, const Markup::Attributes& attributes, const Mark
     absl::StrAppend(&element.html_, " ", name, "=\"", Markup(value).html_, "\"");
   absl::StrAppend(&element.html_, ">", content.html_, "</", tag, ">");
   return element;
+}
+
+Markup Input(const Markup::Attributes& attributes) {
+  Markup input = Element("input", attributes, {});
+  input.html_.resize(input.html_.rfind("</"));
+  return input;
+}
+
+Markup Lines(const std::string& text) {
+  Markup lines;
+  for (size_t at = 0; at < text.size();) {
+    const size_t end = std::min(text.find_first_of("\t\r\n", at), text.size());
+    lines += text.substr(at, end - at);
+    lines.html_.append(text, end, 1);
+    at = end + 1;
+  }
+  return lines;
 }
 
 Markup Element(const char* tag, const Markup& content) { return Element(tag, {}, content); }

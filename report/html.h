@@ -26,6 +26,8 @@ class Markup {
   Markup& operator+=(const Markup& more);
   friend Markup operator+(Markup first, const Markup& second) { return first += second; }
   friend Markup Element(const char* tag, const Attributes& attributes, const Markup& content);
+  friend Markup Input(const Attributes& attributes);
+  friend Markup Lines(const std::string& text);
   friend std::string HtmlPage(const std::string& title, const Markup& body);
 
   bool empty() const { return html_.empty(); }
@@ -38,6 +40,10 @@ Markup Element(const char* tag, const Markup::Attributes& attributes, const Mark
 Markup Element(const char* tag, const Markup& content);
 // An element with one class of the page's style sheet.
 Markup Styled(const char* tag, const std::string& style, const Markup& content);
+
+Markup Input(const Markup::Attributes& attributes);
+// Text that keeps its line ends and tabs.
+Markup Lines(const std::string& text);
 
 // A heading and its content. Nothing if there is no content.
 Markup Section(const std::string& heading, const Markup& content);

@@ -1,83 +1,82 @@
 #include "server/access.h"
 
-#include <openssl/crypto.h>
+#include <openssl/sha.h>
 
 #include <algorithm>
-#include <string>
-#include <string_view>
-#include <vector>
+#include <utility>
 
 #include "absl/strings/match.h"
 #include "base/status_macros.h"
-#include "grpc/grpc_security_constants.h"
-#include "server/rpc.h"
-#include "server/secrets.h"
 
 namespace stripewise::server {
 namespace {
 
-// In a time that does not tell how much of it was right.
-bool IsToken(absl::string_view offered, const std::string& token) {
-  return !token.empty() && offered.size() == token.size() &&
-         CRYPTO_memcmp(offered.data(), token.data(), token.size()) == 0;
-}
-
-Access ByToken(const grpc::ServerContext& context, const std::string& write_token,
-               const std::string& read_token) {
-  if (write_token.empty() && read_token.empty()) return Access::kWrite;
-  const auto header = context.client_metadata().find(kTokenHeader);
-  if (header == context.client_metadata().end()) return Access::kNone;
-  absl::string_view offered(header->second.data(), header->second.size());
-  if (!absl::StartsWithIgnoreCase(offered, kTokenScheme)) return Access::kNone;
-  offered.remove_prefix(std::string_view(kTokenScheme).size());
-  if (IsToken(offered, write_token)) return Access::kWrite;
-  return IsToken(offered, read_token) ? Access::kRead : Access::kNone;
-}
-
-// The handshake has verified the certificate.
-Access ByCertificate(const grpc::ServerContext& context, const std::vector<std::string>& writers) {
-  if (writers.empty()) return Access::kWrite;
-  for (const char* property : {GRPC_X509_CN_PROPERTY_NAME, GRPC_X509_SAN_PROPERTY_NAME}) {
-    for (const grpc::string_ref& name : context.auth_context()->FindPropertyValues(property)) {
-      if (std::ranges::count(writers, std::string(name.data(), name.size())) > 0)
-        return Access::kWrite;
-    }
-  }
-  return Access::kRead;
-}
-
-absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> Credentials(const AccessOptions& options) {
-  ASSIGN_OR_RETURN(const Identity identity,
-                   ReadIdentity(options.certificate_file, options.key_file));
-  if (!options.writers.empty() && options.client_ca_file.empty())
-    return absl::InvalidArgumentError("`writers` needs `client_ca_file`");
-  if (identity.key.empty()) {
-    if (options.client_ca_file.empty()) return grpc::InsecureServerCredentials();
-    return absl::InvalidArgumentError("`client_ca_file` needs `certificate_file` and `key_file`");
-  }
-  grpc::SslServerCredentialsOptions tls(
-      options.client_ca_file.empty() ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
-                                     : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
-  ASSIGN_OR_RETURN(tls.pem_root_certs, ReadCertificates(options.client_ca_file));
-  tls.pem_key_cert_pairs.push_back(
-      {.private_key = identity.key, .cert_chain = identity.certificates});
-  return grpc::SslServerCredentials(tls);
+std::string Sha256(const std::string& token) {
+  std::string digest(SHA256_DIGEST_LENGTH, '\0');
+  SHA256(reinterpret_cast<const unsigned char*>(token.data()), token.size(),
+         reinterpret_cast<unsigned char*>(digest.data()));
+  return digest;
 }
 
 }  // namespace
 
-absl::StatusOr<Admission> LoadAdmission(const AccessOptions& options) {
+absl::StatusOr<Admission> Admission::Load(const AccessOptions& options) {
   ASSIGN_OR_RETURN(const std::string write_token, ReadToken(options.token_file));
   ASSIGN_OR_RETURN(const std::string read_token, ReadToken(options.read_token_file));
+  ASSIGN_OR_RETURN(const auto host_tokens, ReadHostTokens(options.host_tokens_file));
   if (!read_token.empty() && read_token == write_token)
     return absl::InvalidArgumentError("`token_file` and `read_token_file` hold the same token");
+  if (host_tokens.contains(write_token) || host_tokens.contains(read_token))
+    return absl::InvalidArgumentError("`host_tokens_file` holds the same token as another file");
   Admission admission;
-  ASSIGN_OR_RETURN(admission.credentials, Credentials(options));
-  admission.authorize = [write_token, read_token,
-                         writers = options.writers](const grpc::ServerContext& context) {
-    return std::min(ByToken(context, write_token, read_token), ByCertificate(context, writers));
-  };
+  if (!write_token.empty()) admission.grants_[Sha256(write_token)] = {Access::kWrite};
+  if (!read_token.empty()) admission.grants_[Sha256(read_token)] = {Access::kRead};
+  for (const auto& [token, hosts] : host_tokens)
+    admission.grants_[Sha256(token)] = {Access::kWrite, hosts};
+
+  ASSIGN_OR_RETURN(admission.identity_, ReadIdentity(options.certificate_file, options.key_file));
+  if (!options.writers.empty() && options.client_ca_file.empty())
+    return absl::InvalidArgumentError("`writers` needs `client_ca_file`");
+  if (options.certificates_name_hosts && options.client_ca_file.empty())
+    return absl::InvalidArgumentError("`certificates_name_hosts` needs `client_ca_file`");
+  if (admission.identity_.key.empty() && !options.client_ca_file.empty())
+    return absl::InvalidArgumentError("`client_ca_file` needs `certificate_file` and `key_file`");
+  ASSIGN_OR_RETURN(admission.client_authorities_, ReadCertificates(options.client_ca_file));
+  admission.writers_ = {options.writers.begin(), options.writers.end()};
+  admission.certificates_name_hosts_ = options.certificates_name_hosts;
   return admission;
+}
+
+Admission::Grant Admission::ByToken(const std::string& token) const {
+  if (grants_.empty()) return {Access::kWrite};
+  const auto found = grants_.find(Sha256(token));
+  return found == grants_.end() ? Grant() : found->second;
+}
+
+Admission::Grant Admission::ByCertificate(const std::vector<std::string>& names) const {
+  if ((writers_.empty() && !certificates_name_hosts_) ||
+      std::ranges::any_of(names, [&](const std::string& name) { return writers_.contains(name); }))
+    return {Access::kWrite};
+  if (certificates_name_hosts_ && !names.empty())
+    return {Access::kWrite, {names.begin(), names.end()}};
+  return {Access::kRead};
+}
+
+Access Admission::AccessOf(const Proof& proof) const {
+  return std::min(ByToken(proof.token).access, ByCertificate(proof.names).access);
+}
+
+bool Admission::MayWrite(const Proof& proof, const std::string& host) const {
+  const auto covers = [&](const Grant& grant) {
+    return grant.hosts.empty() || grant.hosts.contains(host);
+  };
+  return covers(ByToken(proof.token)) && covers(ByCertificate(proof.names));
+}
+
+std::string BearerToken(absl::string_view header) {
+  constexpr absl::string_view kScheme = "Bearer ";
+  return absl::StartsWithIgnoreCase(header, kScheme) ? std::string(header.substr(kScheme.size()))
+                                                     : "";
 }
 
 }  // namespace stripewise::server

@@ -1,17 +1,30 @@
 #include "server/advisor_service.h"
 
+#include <utility>
+
 #include "api/methods.h"
-#include "server/reply.h"
+#include "server/grpc_call.h"
 
 namespace stripewise::server {
+
+AdvisorService::AdvisorService(std::shared_ptr<Gate> gate) : gate_(std::move(gate)) {
+  // service.proto has no message, so a static link would leave its descriptors out.
+  [[maybe_unused]] const void* volatile linked =
+      &descriptor_table_stripewise_2fv1_2fservice_2eproto;
+  for (const calls::Route& route : calls::AdvisorRoutes()) {
+    MarkMethodStreamed(IndexOf(v1::AdvisorService::service_full_name(), route.method.name),
+                       NewHandler([this, route](grpc::ServerContext& context, ByteStream& stream) {
+                         return GrpcCall(*gate_, context).Answer(route, stream);
+                       }));
+  }
+}
 
 grpc::Status AdvisorService::Answer(grpc::ServerContext* context,
                                     const google::protobuf::Message& request,
                                     google::protobuf::Message& response) {
-  const api::Method& method = api::MethodOf(request);
-  return gate_->Pass(method.name, Gate::Kind::kQuery, *context, [&] {
-    return method.answer(request, {.progress = UntilCancelled(context)}, response);
-  });
+  return GrpcCall(*gate_, *context)
+      .Answer(calls::RouteNamed(calls::AdvisorRoutes(), api::MethodOf(request).name), request,
+              response);
 }
 
 grpc::Status AdvisorService::Advise(grpc::ServerContext* context, const v1::AdviseRequest* request,

@@ -4,7 +4,6 @@
 #define STRIPEWISE_SERVER_ADVISOR_SERVICE_H_
 
 #include <memory>
-#include <utility>
 
 #include "server/gate.h"
 #include "stripewise/v1/service.grpc.pb.h"
@@ -15,8 +14,7 @@ namespace stripewise::server {
 // it must outlive that server.
 class AdvisorService final : public v1::AdvisorService::Service {
  public:
-  explicit AdvisorService(std::shared_ptr<Gate> gate = std::make_shared<Gate>())
-      : gate_(std::move(gate)) {}
+  explicit AdvisorService(std::shared_ptr<Gate> gate = std::make_shared<Gate>());
 
   grpc::Status Advise(grpc::ServerContext* context, const v1::AdviseRequest* request,
                       v1::AdviseResponse* response) override;

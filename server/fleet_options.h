@@ -3,6 +3,7 @@
 #ifndef STRIPEWISE_SERVER_FLEET_OPTIONS_H_
 #define STRIPEWISE_SERVER_FLEET_OPTIONS_H_
 
+#include <functional>
 #include <string>
 
 namespace stripewise::server {
@@ -16,6 +17,9 @@ struct FleetOptions {
   double window_seconds = 86'400;
   // How often the advice on a host that keeps reporting is worked out again, unasked.
   double refresh_seconds = 60;
+  // Told of what an operator should know, such as damage or a wrong clock, on any thread. The line
+  // may quote what hosts have sent.
+  std::function<void(const std::string& line)> log = nullptr;
 };
 
 }  // namespace stripewise::server

@@ -6,6 +6,7 @@
 #include <memory>
 #include <mutex>
 #include <set>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -20,7 +21,7 @@ class Fleet;
 }
 
 // Thread-safe. Any gRPC server can take it, through ServerBuilder::RegisterService; it must outlive
-// that server. It runs one thread of its own, which refreshes the advice.
+// that server. It runs two threads of its own, which refresh the advice.
 class FleetService final : public v1::FleetService::Service {
  public:
   using PushStream = grpc::ServerReaderWriter<v1::PushSnapshotsResponse, v1::PushSnapshotsRequest>;
@@ -57,11 +58,15 @@ class FleetService final : public v1::FleetService::Service {
                           v1::DeleteHostResponse* response) override;
 
  private:
+  friend class Server;
+
   FleetService(std::unique_ptr<fleet::Fleet> fleet, std::shared_ptr<Gate> gate);
 
-  // False at the stream's end.
-  absl::StatusOr<bool> Receive(grpc::ServerContext& context, PushStream& stream,
-                               v1::PushSnapshotsRequest& request);
+  grpc::Status Answer(std::string_view method, grpc::ServerContext* context,
+                      const google::protobuf::Message& request,
+                      google::protobuf::Message& response);
+  template <class Stream>
+  grpc::Status TakePushes(grpc::ServerContext& context, Stream& stream);
 
   const std::unique_ptr<fleet::Fleet> fleet_;
   const std::shared_ptr<Gate> gate_;

@@ -1,5 +1,6 @@
 #include "server/metrics.h"
 
+#include <algorithm>
 #include <exception>
 #include <map>
 #include <string>
@@ -7,10 +8,13 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
 #include "prometheus/counter.h"
 #include "prometheus/exposer.h"
 #include "prometheus/histogram.h"
 #include "prometheus/registry.h"
+#include "report/page.h"
 
 namespace stripewise::server {
 namespace {
@@ -18,6 +22,13 @@ namespace {
 // "COMPONENT_DRIVES" gives "drives".
 std::string Word(const std::string& enum_name) {
   return absl::AsciiStrToLower(enum_name.substr(enum_name.find('_') + 1));
+}
+
+// The exposition format escapes a line end, and no other control character.
+std::string LabelText(const std::string& text) {
+  return absl::StrJoin(
+      absl::StrSplit(text, '\n'), "\n",
+      [](std::string* label, absl::string_view line) { label->append(report::Printable(line)); });
 }
 
 // Built anew at each scrape, so that an array that is gone, or a figure that is unknown, has no
@@ -50,6 +61,7 @@ class ArrayGauges : public prometheus::Collectable {
       family.type = prometheus::MetricType::Gauge;
       labels.push_back({"host", array.name().substr(0, slash)});
       labels.push_back({"array", array.name().substr(slash + 1)});
+      for (auto& label : labels) label.value = LabelText(label.value);
       family.metric.emplace_back().label = std::move(labels);
       family.metric.back().gauge.value = value;
     };
@@ -81,6 +93,23 @@ class ArrayGauges : public prometheus::Collectable {
           array.severity());
     gauge(array.has_newest_sample_unix_seconds(), "newest_sample_timestamp_seconds",
           "When the newest sample behind the advice ended.", array.newest_sample_unix_seconds());
+    gauge(array.has_clock_skew_seconds(), "clock_skew_seconds",
+          "How far its host's clock was ahead, if it was wrong in the last hour.",
+          array.clock_skew_seconds());
+    // Of several findings of one rule, the worst severity and the earliest time.
+    std::map<std::string, v1::FindingRecord> by_rule;
+    for (const v1::FindingRecord& finding : array.findings()) {
+      v1::FindingRecord& all = by_rule.try_emplace(finding.rule(), finding).first->second;
+      all.set_severity(std::max(all.severity(), finding.severity()));
+      all.set_first_seen_unix_seconds(
+          std::min(all.first_seen_unix_seconds(), finding.first_seen_unix_seconds()));
+    }
+    for (const auto& [rule, finding] : by_rule) {
+      gauge(true, "finding_severity", "A finding of this rule: 2 warning, 3 critical.",
+            finding.severity(), {{"rule", rule}});
+      gauge(true, "finding_first_seen_timestamp_seconds", "When that finding was first given.",
+            finding.first_seen_unix_seconds(), {{"rule", rule}});
+    }
   }
 
   std::function<std::vector<v1::ArraySummary>()> arrays_;

@@ -3,6 +3,8 @@
 #ifndef STRIPEWISE_SERVER_SECRETS_H_
 #define STRIPEWISE_SERVER_SECRETS_H_
 
+#include <map>
+#include <set>
 #include <string>
 
 #include "absl/status/statusor.h"
@@ -14,6 +16,10 @@ namespace stripewise::server {
 
 // One word of at least 16 printable ASCII characters. Space around it is dropped.
 absl::StatusOr<std::string> ReadToken(const std::string& path);
+
+// Each token's hosts, from lines of "HOST TOKEN". Lines that start with # are comments.
+absl::StatusOr<std::map<std::string, std::set<std::string>>> ReadHostTokens(
+    const std::string& path);
 
 // One or more, in PEM.
 absl::StatusOr<std::string> ReadCertificates(const std::string& path);

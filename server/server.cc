@@ -16,7 +16,6 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "base/status_macros.h"
-#include "grpcpp/ext/proto_server_reflection_plugin.h"
 #include "grpcpp/health_check_service_interface.h"
 #include "grpcpp/resource_quota.h"
 #include "grpcpp/server.h"
@@ -24,7 +23,10 @@
 #include "server/access.h"
 #include "server/advisor_service.h"
 #include "server/fleet_service.h"
+#include "server/grpc_access.h"
+#include "server/http/front.h"
 #include "server/metrics.h"
+#include "server/reflection.h"
 #include "server/rpc.h"
 
 namespace stripewise::server {
@@ -46,11 +48,27 @@ bool HasListener(const std::string& socket_path) {
   return listening;
 }
 
-absl::StatusOr<Address> MetricsAddress(const std::string& text) {
+// Absent for "".
+absl::StatusOr<std::optional<Address>> PortAddress(const char* field, const std::string& text) {
+  if (text.empty()) return std::nullopt;
   const bool is_port = std::ranges::all_of(text, absl::ascii_isdigit);
-  absl::StatusOr<Address> address = ParseAddress(is_port ? "127.0.0.1:" + text : text);
-  if (address.ok() && !address->is_unix_socket()) return address;
-  return absl::InvalidArgumentError("metrics_address: give PORT or HOST:PORT");
+  const absl::StatusOr<Address> address = ParseAddress(is_port ? "127.0.0.1:" + text : text);
+  if (address.ok() && !address->is_unix_socket()) return *address;
+  return absl::InvalidArgumentError(absl::StrCat(field, ": give PORT or HOST:PORT"));
+}
+
+absl::Status CheckProtected(const char* field, const Address& address,
+                            const ServerOptions& options) {
+  const AccessOptions& access = options.access;
+  const bool checks_clients = !access.client_ca_file.empty() || !access.token_file.empty() ||
+                              !access.read_token_file.empty() || !access.host_tokens_file.empty();
+  if (IsLocal(address) || options.allow_unauthenticated_remote ||
+      (checks_clients && !access.certificate_file.empty()))
+    return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(
+      field, ": ", address.ToString(),
+      " is not a loopback address; give `certificate_file` and `key_file` with `client_ca_file` "
+      "or `token_file`, or pass `allow_unauthenticated_remote`"));
 }
 
 void Configure(const GateOptions& limits, grpc::ServerBuilder& builder) {
@@ -65,7 +83,9 @@ void Configure(const GateOptions& limits, grpc::ServerBuilder& builder) {
   builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, limits.max_calls);
   // Bounds the calls that have not reached the gate, too.
   grpc::ResourceQuota quota;
-  quota.SetMaxThreads(3 * limits.max_calls + limits.max_pushers + limits.max_watchers);
+  quota.SetMaxThreads(5 * limits.max_calls + limits.max_pushers + limits.max_watchers);
+  // For messages on their way in, and some 30 KB for each connection.
+  quota.Resize(limits.max_request_bytes + (size_t{256} << 20U));
   builder.SetResourceQuota(quota);
 }
 
@@ -75,46 +95,42 @@ absl::StatusOr<Address> ListenAddress(const ServerOptions& options) {
   const absl::StatusOr<Address> address = ParseAddress(options.address);
   if (!address.ok())
     return absl::InvalidArgumentError(absl::StrCat("address: ", address.status().message()));
-  const AccessOptions& access = options.access;
-  const bool checks_clients = !access.client_ca_file.empty() || !access.token_file.empty() ||
-                              !access.read_token_file.empty();
-  if (IsLocal(*address) || options.allow_unauthenticated_remote ||
-      (checks_clients && !access.certificate_file.empty()))
-    return *address;
-  return absl::InvalidArgumentError(absl::StrCat(
-      "address: ", address->ToString(),
-      " is not a loopback address; give `certificate_file` and `key_file` with `client_ca_file` "
-      "or `token_file`, or pass `allow_unauthenticated_remote`"));
+  RETURN_IF_ERROR(CheckProtected("address", *address, options));
+  return *address;
 }
 
 // Each member outlives those below it, which use it.
 struct Server::State {
+  Admission admission;
   Address address;
-  std::string metrics_address;
-  std::unique_ptr<AdvisorService> advisor;
-  std::unique_ptr<FleetService> fleet;
-  Metrics metrics;
-  std::unique_ptr<grpc::Server> server;
+  std::string metrics_address{};
+  std::shared_ptr<Gate> gate{};
+  std::unique_ptr<AdvisorService> advisor{};
+  std::unique_ptr<FleetService> fleet{};
+  Metrics metrics{};
+  std::unique_ptr<http::Front> front{};
+  std::unique_ptr<Reflection> reflection{};
+  std::unique_ptr<grpc::Server> server{};
 };
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& options) {
   ASSIGN_OR_RETURN(const Address address, ListenAddress(options));
-  ASSIGN_OR_RETURN(const Admission admission, LoadAdmission(options.access));
-  std::optional<Address> metrics_address;
-  if (!options.metrics_address.empty()) {
-    ASSIGN_OR_RETURN(metrics_address, MetricsAddress(options.metrics_address));
-  }
+  ASSIGN_OR_RETURN(const auto metrics_address,
+                   PortAddress("metrics_address", options.metrics_address));
+  ASSIGN_OR_RETURN(const auto http_address, PortAddress("http_address", options.http_address));
+  if (http_address) RETURN_IF_ERROR(CheckProtected("http_address", *http_address, options));
+  ASSIGN_OR_RETURN(Admission admission, Admission::Load(options.access));
   if (address.is_unix_socket() && HasListener(address.socket_path)) return CannotListen(address);
 
-  auto state = std::make_unique<State>();
-  state->address = address;
-  GateOptions rules = {.authorize = admission.authorize};
+  std::unique_ptr<State> state(new State{.admission = std::move(admission), .address = address});
+  GateOptions rules = GateOptionsOf(state->admission);
   if (options.max_calls > 0) rules.max_calls = options.max_calls;
+  if (options.max_request_bytes > 0) rules.max_request_bytes = options.max_request_bytes;
   if (metrics_address) rules.observe = std::bind_front(&Metrics::CountCall, &state->metrics);
-  const auto gate = std::make_shared<Gate>(rules);
-  state->advisor = std::make_unique<AdvisorService>(gate);
+  state->gate = std::make_shared<Gate>(rules);
+  state->advisor = std::make_unique<AdvisorService>(state->gate);
   if (!options.fleet.state_folder.empty()) {
-    ASSIGN_OR_RETURN(state->fleet, FleetService::Open(options.fleet, gate));
+    ASSIGN_OR_RETURN(state->fleet, FleetService::Open(options.fleet, state->gate));
   }
   if (metrics_address) {
     const auto arrays = [fleet = state->fleet.get()] {
@@ -123,14 +139,25 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
     ASSIGN_OR_RETURN(const Address bound, state->metrics.Serve(*metrics_address, arrays));
     state->metrics_address = bound.ToString();
   }
+  if (http_address) {
+    ASSIGN_OR_RETURN(state->front,
+                     http::Front::Start({.address = *http_address,
+                                         .hosts = options.http_hosts,
+                                         .origins = options.http_origins,
+                                         .reword = options.reword},
+                                        state->admission, *state->gate->lanes_,
+                                        state->fleet ? state->fleet->fleet_.get() : nullptr));
+  }
 
   grpc::EnableDefaultHealthCheckService(true);
-  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  state->reflection = std::make_unique<Reflection>(state->fleet != nullptr);
   grpc::ServerBuilder builder;
   Configure(rules, builder);
-  builder.AddListeningPort(address.ToString(), admission.credentials, &state->address.port);
+  builder.AddListeningPort(address.ToString(), CredentialsOf(state->admission),
+                           &state->address.port);
   builder.RegisterService(state->advisor.get());
   if (state->fleet) builder.RegisterService(state->fleet.get());
+  state->reflection->AddTo(builder);
   state->server = builder.BuildAndStart();
   if (state->server == nullptr) return CannotListen(address);
   grpc::HealthCheckServiceInterface& health = *state->server->GetHealthCheckService();
@@ -144,11 +171,14 @@ Server::Server(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Server::~Server() {
   state_->server->GetHealthCheckService()->Shutdown();
   if (state_->fleet) state_->fleet->Drain();
+  if (state_->front) state_->front->Drain(kDrainTime);
   state_->server->Shutdown(std::chrono::system_clock::now() + kDrainTime);
 }
 
 std::string Server::address() const { return state_->address.ToString(); }
 
 std::string Server::metrics_address() const { return state_->metrics_address; }
+
+std::string Server::http_url() const { return state_->front ? state_->front->url() : ""; }
 
 }  // namespace stripewise::server

@@ -1,31 +1,21 @@
-// The daemon: our services on a gRPC server of their own, with health, reflection and metrics.
+// The daemon: our services on a gRPC server of their own, with health, reflection, metrics and
+// HTTP.
 
 #ifndef STRIPEWISE_SERVER_SERVER_H_
 #define STRIPEWISE_SERVER_SERVER_H_
 
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "report/reword.h"
+#include "server/access.h"
 #include "server/address.h"
 #include "server/fleet_options.h"
 
 namespace stripewise::server {
-
-// Who may call. With none of these set, whoever reaches the address.
-struct AccessOptions {
-  // The server's own, for TLS.
-  std::string certificate_file{};
-  std::string key_file{};
-  // With it, a client needs a certificate that this authority signed.
-  std::string client_ca_file{};
-  // With any, only certificates that bear one of these names may write.
-  std::vector<std::string> writers{};
-  // With either, a client needs a token.
-  std::string token_file{};
-  std::string read_token_file{};
-};
 
 struct ServerOptions {
   // As ParseAddress accepts it. Port 0 takes any free port.
@@ -37,8 +27,17 @@ struct ServerOptions {
   FleetOptions fleet{};
   // HOST:PORT, or a port on loopback. When empty, there are no metrics.
   std::string metrics_address{};
+  // The same for JSON and the pages.
+  std::string http_address{};
+  // What else a request's Host header may name, such as a proxy.
+  std::vector<std::string> http_hosts{};
+  // The origins whose pages may call.
+  std::vector<std::string> http_origins{};
+  // How the pages name what their reader can set.
+  report::Reword reword = report::AsWritten;
   // 0 leaves GateOptions' own.
   int max_calls = 0;
+  std::int64_t max_request_bytes = 0;
 };
 
 // The address that a server with these options would listen on. Opens nothing. Gives
@@ -61,6 +60,8 @@ class Server {
   // With the ports that were chosen, if the options asked for any.
   std::string address() const;
   std::string metrics_address() const;
+  // Such as "http://127.0.0.1:8080", or empty.
+  std::string http_url() const;
 
  private:
   struct State;  // Keeps gRPC's headers, which are slow to compile, out of this one.

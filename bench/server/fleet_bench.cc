@@ -1,8 +1,9 @@
-// The real program under a fleet's load on loopback: 1,000 hosts with an array of 24 drives, each
-// on its own connection and reporting every 10 seconds, and 16 consoles that query and watch. Fails
-// on any error, or if the server takes 500 MB; never because it is slow.
+// The real program under a fleet's load on loopback: 5,000 hosts with an array of 24 drives, each
+// on its own connection and reporting once a minute, and 16 consoles that query and watch. Beside
+// them are a host of 1,000 disks and four hopeless calls, and every two seconds a drive fails.
+// Fails on any error, or if the server takes 1 GB; never because it is slow.
 //
-// Usage: fleet_bench PROGRAM [SECONDS]    (default: 30)
+// Usage: fleet_bench PROGRAM [MINUTES]    (default: 1)
 
 #include <unistd.h>
 
@@ -17,6 +18,7 @@
 #include <random>
 #include <string>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
@@ -24,19 +26,22 @@
 #include "grpcpp/create_channel.h"
 #include "stripewise/v1/fleet.grpc.pb.h"
 #include "stripewise/v1/service.grpc.pb.h"
+#include "tests/support/hopeless.h"
 
 namespace stripewise::bench {
 namespace {
 
 using Clock = std::chrono::steady_clock;
 
-constexpr int kHosts = 1000;
+constexpr int kHosts = 5000;
 constexpr int kDrives = 24;
 constexpr int kConsoles = 16;
+constexpr int kHopelessCalls = 4;
+constexpr int kDisksOfTheLargeHost = 1000;
 constexpr int kPushThreads = 8;
-constexpr int kPeriodSeconds = 10;
+constexpr int kPeriodSeconds = 60;
 constexpr double kMeanPauseSeconds = 0.05;
-constexpr double kMostMegabytes = 500;
+constexpr double kMostMegabytes = 1000;
 
 class Timings {
  public:
@@ -53,11 +58,11 @@ class Timings {
 
   // Gives the number of errors.
   int Print() {
-    std::printf("%-10s %7s %10s %10s %16s\n", "call", "count", "median ms", "p99 ms",
-                "median / empty");
+    std::printf("%-10s %7s %10s %10s %10s %16s\n", "call", "count", "median ms", "p99 ms",
+                "most ms", "median / empty");
     for (const auto& [name, times] : milliseconds_) {
-      std::printf("%-10s %7zu %10.3f %10.3f %16.2f\n", name.c_str(), times.size(),
-                  Quantile(name, 0.5), Quantile(name, 0.99),
+      std::printf("%-10s %7zu %10.3f %10.3f %10.3f %16.2f\n", name.c_str(), times.size(),
+                  Quantile(name, 0.5), Quantile(name, 0.99), std::ranges::max(times),
                   Quantile(name, 0.5) / Quantile("empty", 0.5));
     }
     return errors_;
@@ -89,10 +94,10 @@ void DescribeArray(v1::Array& array) {
 }
 
 // Each drive is an M/M/1 queue of 8 ms.
-v1::PushSnapshotsRequest Report(int host, int round, std::mt19937& random) {
+v1::PushSnapshotsRequest Report(const std::string& host, int round, std::mt19937& random) {
   v1::PushSnapshotsRequest request;
   v1::Snapshot& snapshot = *request.mutable_snapshot();
-  snapshot.set_host_name(absl::StrCat("host", host));
+  snapshot.set_host_name(host);
   DescribeArray(*snapshot.add_arrays());
   const double mean_busy = std::uniform_real_distribution(0.1, 0.7)(random);
   for (int drive = 0; drive < kDrives; ++drive) {
@@ -119,6 +124,14 @@ struct Pusher {
   explicit Pusher(const std::string& address)
       : stub(OwnConnection(address)), stream(stub.PushSnapshots(&context)) {}
 
+  grpc::Status Push(const v1::PushSnapshotsRequest& request) const {
+    v1::PushSnapshotsResponse receipt;
+    const bool stored =
+        stream->Write(request) && stream->Read(&receipt) &&
+        std::cmp_greater_equal(receipt.stored_samples(), request.snapshot().devices_size());
+    return stored ? grpc::Status::OK : grpc::Status(grpc::UNKNOWN, "no receipt for every drive");
+  }
+
   v1::FleetService::Stub stub;
   grpc::ClientContext context;
   std::unique_ptr<grpc::ClientReaderWriter<v1::PushSnapshotsRequest, v1::PushSnapshotsResponse>>
@@ -126,6 +139,8 @@ struct Pusher {
 };
 
 struct Run {
+  bool GoesOn() const { return pushes < rounds * kHosts; }
+
   std::string address;
   int rounds = 0;
   Clock::time_point start = Clock::now();
@@ -138,17 +153,13 @@ struct Run {
 void Push(int first_host, Run& run) {
   std::mt19937 random(first_host);
   for (int turn = first_host; turn < run.rounds * kHosts; turn += kPushThreads) {
-    const v1::PushSnapshotsRequest request = Report(turn % kHosts, turn / kHosts, random);
+    const v1::PushSnapshotsRequest request =
+        Report(absl::StrCat("host", turn % kHosts), turn / kHosts, random);
     std::this_thread::sleep_until(run.start +
                                   turn * std::chrono::milliseconds(1000 * kPeriodSeconds / kHosts));
     std::unique_ptr<Pusher>& pusher = run.pushers[turn % kHosts];
     if (pusher == nullptr) pusher = std::make_unique<Pusher>(run.address);
-    run.timings.Time("push", [&] {
-      v1::PushSnapshotsResponse receipt;
-      const bool stored = pusher->stream->Write(request) && pusher->stream->Read(&receipt) &&
-                          receipt.stored_samples() == kDrives;
-      return stored ? grpc::Status::OK : grpc::Status(grpc::UNKNOWN, "no receipt for every drive");
-    });
+    run.timings.Time("push", [&] { return pusher->Push(request); });
     ++run.pushes;
   }
 }
@@ -189,7 +200,7 @@ void Console(int seed, Run& run) {
   v1::ListArraysRequest list;
   v1::GetAdviceRequest advice;
   advice.set_max_age_seconds(60);
-  while (run.pushes < run.rounds * kHosts) {
+  while (run.GoesOn()) {
     call("empty", fleet, &v1::FleetService::Stub::GetAccess, v1::GetAccessRequest());
     load.set_iops(std::uniform_real_distribution(100.0, 800.0)(random));
     call("predict", advisor, &v1::AdvisorService::Stub::Predict, predict);
@@ -199,18 +210,83 @@ void Console(int seed, Run& run) {
     if (page.arrays().empty()) continue;
     advice.set_name(
         page.arrays(std::uniform_int_distribution(0, page.arrays_size() - 1)(random)).name());
+    // It would wait for seconds, and ask nothing else meanwhile.
+    if (advice.name().starts_with("large/")) continue;
     call("advice", fleet, &v1::FleetService::Stub::GetAdvice, advice);
   }
   watching.TryCancel();
 }
 
-int Measure(const char* program, int seconds) {
+void ReportLargeHost(Run& run) {
+  const Pusher pusher(run.address);
+  constexpr int kFirstSamples = 30;
+  for (int samples = kFirstSamples; run.GoesOn(); ++samples) {
+    v1::PushSnapshotsRequest request;
+    *request.mutable_snapshot() = testing::LoneDisks(kDisksOfTheLargeHost, samples);
+    request.mutable_snapshot()->set_host_name("large");
+    for (v1::Device& disk : *request.mutable_snapshot()->mutable_devices())
+      disk.mutable_samples()->DeleteSubrange(0, samples == kFirstSamples ? 0 : samples - 1);
+    run.timings.Time("large push", [&] { return pusher.Push(request); });
+    std::this_thread::sleep_for(std::chrono::seconds(10));
+  }
+}
+
+// Each is asked again when its deadline has passed.
+void AskHopelessly(int kind, Run& run) {
+  v1::AdvisorService::Stub advisor(OwnConnection(run.address));
+  const v1::PredictRequest requests[] = {
+      testing::BesideARebuild(16, v1::PATTERN_SEQUENTIAL, "analytic"),
+      testing::BesideARebuild(64, v1::PATTERN_RANDOM, "analytic"), testing::ManyRuns(60'000)};
+  while (run.GoesOn()) {
+    run.timings.Time("hopeless", [&] {
+      grpc::ClientContext context;
+      context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(5));
+      v1::PredictResponse prediction;
+      v1::PlanResponse plan;
+      const grpc::Status status = kind < std::ssize(requests)
+                                      ? advisor.Predict(&context, requests[kind], &prediction)
+                                      : advisor.Plan(&context, testing::PlanForStreams(16), &plan);
+      return status.error_code() == grpc::DEADLINE_EXCEEDED ? grpc::Status::OK : status;
+    });
+  }
+}
+
+// Times each from the push that tells of it until the list does.
+void FailDrives(Run& run) {
+  Pusher pusher(run.address);
+  std::mt19937 random(1);
+  v1::ListArraysRequest first;
+  first.set_page_size(1);
+  for (int count = 0; run.GoesOn(); ++count) {
+    // Its name sorts before all others.
+    const std::string host = absl::StrCat("failing", 999'999 - count);
+    run.timings.Time("push", [&] { return pusher.Push(Report(host, 0, random)); });
+    std::this_thread::sleep_for(std::chrono::seconds(2));
+    v1::PushSnapshotsRequest failed = Report(host, 1, random);
+    failed.mutable_snapshot()->mutable_arrays(0)->mutable_members(0)->set_role(
+        v1::Member::ROLE_FAILED);
+    run.timings.Time("failure", [&] {
+      grpc::Status status = pusher.Push(failed);
+      for (v1::ListArraysResponse page;
+           status.ok() && (page.arrays().empty() || page.arrays(0).verdict() != "degraded");) {
+        grpc::ClientContext context;
+        status = pusher.stub.ListArrays(&context, first, &page);
+      }
+      return status;
+    });
+  }
+}
+
+int Measure(const char* program, int minutes) {
   ServerProcess server(program);
-  Run run = {.address = server.address(), .rounds = std::max(seconds / kPeriodSeconds, 1)};
+  Run run = {.address = server.address(), .rounds = std::max(minutes, 1)};
   {
     std::vector<std::jthread> threads(kPushThreads + kConsoles);
     for (int i = 0; i < std::ssize(threads); ++i)
       threads[i] = std::jthread(i < kPushThreads ? Push : Console, i, std::ref(run));
+    for (int i = 0; i < kHopelessCalls; ++i) threads.emplace_back(AskHopelessly, i, std::ref(run));
+    threads.emplace_back(ReportLargeHost, std::ref(run));
+    threads.emplace_back(FailDrives, std::ref(run));
   }
   const std::chrono::duration<double> elapsed = Clock::now() - run.start;
   const int errors = run.timings.Print();
@@ -230,5 +306,5 @@ int Measure(const char* program, int seconds) {
 
 int main(int argc, char** argv) {
   if (argc < 2) return EXIT_FAILURE;
-  return stripewise::bench::Measure(argv[1], argc > 2 ? std::atoi(argv[2]) : 30);
+  return stripewise::bench::Measure(argv[1], argc > 2 ? std::atoi(argv[2]) : 1);
 }

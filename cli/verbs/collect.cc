@@ -9,6 +9,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "base/status_macros.h"
+#include "base/wording.h"
 #include "cli/flag_names.h"
 #include "cli/flag_values.h"
 #include "cli/follow.h"
@@ -99,6 +100,8 @@ absl::Status Push(const Arguments& arguments) {
     if (snapshot.host_name().empty())
       return absl::InvalidArgumentError("the input names no host; give --host=NAME");
     ASSIGN_OR_RETURN(const v1::PushSnapshotsResponse receipt, client.Push(snapshot));
+    if (receipt.has_clock_skew_seconds())
+      Tell("warning: " + wording::ClockSkew(receipt.clock_skew_seconds()));
     if (arguments.format == Format::kJson)
       return PrintJson(receipt, of_many ? JsonLayout::kOneLine : JsonLayout::kIndented);
     return Print(absl::StrCat(

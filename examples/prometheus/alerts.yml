@@ -22,6 +22,26 @@ groups:
           severity: critical
         annotations:
           summary: "{{ $labels.host }}/{{ $labels.array }} has a critical finding"
+      # One alert for each rule, so that routes and silences can tell them apart.
+      - alert: ArrayFault
+        expr: >
+          stripewise_array_finding_severity{rule=~"array-failed|degraded|data-errors|failing-drive|hung"}
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.host }}/{{ $labels.array }}: {{ $labels.rule }}"
+      - alert: ArrayFindingLasts
+        expr: time() - stripewise_array_finding_first_seen_timestamp_seconds > 86400
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.host }}/{{ $labels.array }} has had {{ $labels.rule }} for a day"
+      - alert: HostClockIsWrong
+        expr: max by (host) (abs(stripewise_array_clock_skew_seconds))
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.host }}'s clock was off by {{ $value | humanizeDuration }}"
       - alert: ArrayStoppedReporting
         expr: time() - stripewise_array_newest_sample_timestamp_seconds > 1800
         labels:

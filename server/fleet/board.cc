@@ -1,5 +1,6 @@
 #include "server/fleet/board.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -7,24 +8,40 @@
 
 namespace stripewise::server::fleet {
 
-void Board::Post(const std::string& host, const v1::AdviseResponse& advice, double newest_sample,
-                 double now) {
+void Board::Post(const std::string& host, const Notice& notice) {
   const std::string prefix = host + "/";
+  std::map<std::string, std::shared_ptr<const std::string>> controllers;
+  for (const v1::ControllerAdvice& controller : notice.advice.controllers())
+    controllers[controller.name()] = std::make_shared<std::string>(controller.SerializeAsString());
   std::map<std::string, Posting> fresh;
-  for (const v1::ArrayAdvice& array : advice.arrays()) {
+  for (int i = 0; i < notice.advice.arrays_size(); ++i) {
+    const v1::ArrayAdvice& array = notice.advice.arrays(i);
+    const ArrayFindings& findings =
+        notice.findings.empty() ? ArrayFindings::default_instance() : notice.findings[i];
     Posting& posting = fresh[prefix + array.name()];
-    posting = {
-        .summary = Summarize(array), .advice = array.SerializeAsString(), .told = Gist(array)};
+    posting = {.summary = Summarize(array),
+               .advice = array.SerializeAsString(),
+               .findings = findings.SerializeAsString(),
+               .controller = array.has_owner() ? controllers[array.owner().name()] : nullptr,
+               .told = Gist(array)};
+    posting.summary.MergeFrom(notice.common);
     posting.summary.set_name(prefix + array.name());
-    posting.summary.set_advised_unix_seconds(now);
-    if (newest_sample > 0) posting.summary.set_newest_sample_unix_seconds(newest_sample);
+    for (const v1::FindingRecord& record : findings.open()) {
+      if (record.severity() < v1::SEVERITY_WARNING) continue;
+      *posting.summary.add_findings() = record;
+      posting.summary.set_severity(std::max(posting.summary.severity(), record.severity()));
+    }
   }
 
   const std::scoped_lock lock(mutex_);
   bool changed = false;
   for (auto old = postings_.lower_bound(prefix);
-       old != postings_.end() && old->first.starts_with(prefix); old = postings_.erase(old)) {
+       old != postings_.end() && old->first.starts_with(prefix);) {
     const auto next = fresh.find(old->first);
+    if (next == fresh.end() && !notice.is_whole) {
+      ++old;
+      continue;
+    }
     if (next == fresh.end() || IsNews(old->second->told, next->second.told)) {
       names_by_news_.erase(old->second->news);
       changed = true;
@@ -32,6 +49,7 @@ void Board::Post(const std::string& host, const v1::AdviseResponse& advice, doub
       next->second.told = old->second->told;
       next->second.news = old->second->news;
     }
+    old = postings_.erase(old);
   }
   for (auto& [name, posting] : fresh) {
     if (posting.news == 0) {
@@ -50,11 +68,14 @@ Board::Entry Board::Find(const std::string& name) const {
   return found == postings_.end() ? nullptr : found->second;
 }
 
-std::vector<v1::ArraySummary> Board::Summaries() const {
-  std::vector<v1::ArraySummary> summaries;
+std::vector<Board::Entry> Board::Entries(const std::string& host) const {
+  const std::string prefix = host.empty() ? "" : host + "/";
+  std::vector<Entry> entries;
   const std::scoped_lock lock(mutex_);
-  for (const auto& [name, posting] : postings_) summaries.push_back(posting->summary);
-  return summaries;
+  for (auto at = postings_.lower_bound(prefix);
+       at != postings_.end() && at->first.starts_with(prefix); ++at)
+    entries.push_back(at->second);
+  return entries;
 }
 
 absl::StatusOr<Board::Entry> Board::Await(const std::string& name, std::uint64_t news,

@@ -13,17 +13,31 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "server/fleet/findings.h"
 #include "stripewise/v1/fleet.pb.h"
 
 namespace stripewise::server::fleet {
 
 struct Posting {
   v1::ArraySummary summary;
-  // Serialized, which takes a fraction of the memory.
+  // These three are serialized, which takes a fraction of the memory: the ArrayAdvice, its
+  // ArrayFindings, and the ControllerAdvice that it shares with other arrays, or null.
   std::string advice;
+  std::string findings;
+  std::shared_ptr<const std::string> controller;
   // The gist of the advice when it was last news, and that news's place among all.
   v1::ArrayAdvice told;
   std::uint64_t news = 0;
+};
+
+// The advice on a host, or on some of its arrays.
+struct Notice {
+  v1::AdviseResponse advice;
+  // For each of its arrays, in their order. May be empty.
+  std::vector<ArrayFindings> findings{};
+  // The times and the skew, which all of them have.
+  v1::ArraySummary common{};
+  bool is_whole = true;
 };
 
 // Thread-safe. Keeps no queue for a watcher, so a slow one costs nothing.
@@ -31,13 +45,13 @@ class Board {
  public:
   using Entry = std::shared_ptr<const Posting>;
 
-  // In place of all that the host had.
-  void Post(const std::string& host, const v1::AdviseResponse& advice, double newest_sample,
-            double now);
+  // A whole one takes the place of all that the host had.
+  void Post(const std::string& host, const Notice& notice);
 
   // Null if there is none.
   Entry Find(const std::string& name) const;
-  std::vector<v1::ArraySummary> Summaries() const;
+  // By name: the arrays of a host, or for "" of all.
+  std::vector<Entry> Entries(const std::string& host = "") const;
 
   // The first news after `news` of the named array, or of any for "". Null if `wait` brings none.
   // kNotFound when the named array is gone, and kUnavailable once the board is closed.

@@ -2,22 +2,24 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
-#include "absl/time/clock.h"
+#include "base/interruption.h"
+#include "base/own_message.h"
 #include "base/status_macros.h"
+#include "base/wording.h"
+#include "server/history/pages.h"
 
 namespace stripewise::server::fleet {
 namespace {
 
 constexpr unsigned kDefaultPageSize = 100;
 constexpr unsigned kLargestPageSize = 1000;
-constexpr std::chrono::milliseconds kCancellationPoll{250};
-
-double UnixNow() { return absl::ToDoubleSeconds(absl::Now() - absl::UnixEpoch()); }
+constexpr std::chrono::milliseconds kCancellationPoll{50};
 
 // A newer client's setting must not be ignored.
 absl::Status CheckKnown(const google::protobuf::Message& request) {
@@ -26,33 +28,21 @@ absl::Status CheckKnown(const google::protobuf::Message& request) {
       "the request has a field that this server does not know; upgrade the server");
 }
 
-double NewestSample(const v1::Snapshot& history) {
-  double newest = 0;
-  for (const v1::Device& device : history.devices()) {
-    if (!device.samples().empty())
-      newest = std::max(newest, device.samples().rbegin()->end_unix_seconds());
-  }
-  return newest;
-}
-
-// A history that cannot be judged is an answer about each of its arrays.
-v1::AdviseResponse CannotTell(const v1::Snapshot& history, absl::string_view reason) {
-  v1::AdviseResponse response;
-  for (const std::string& name : ArrayNames(history).value_or(std::vector<std::string>())) {
-    v1::ArrayAdvice& advice = *response.add_arrays();
-    advice.set_name(name);
-    advice.set_verdict("cannot tell");
-    advice.set_verdict_kind(v1::VERDICT_KIND_CANNOT_TELL);
-    advice.add_unknowns()->set_summary(std::string(reason));
-  }
-  return response;
-}
-
 template <class Response>
 Response Unpacked(const Posting& posting) {
   Response response;
   *response.mutable_summary() = posting.summary;
-  response.mutable_advice()->ParseFromString(posting.advice);
+  *response.mutable_advice() = ParseOwn<v1::ArrayAdvice>(posting.advice);
+  auto findings = ParseOwn<ArrayFindings>(posting.findings);
+  response.mutable_findings()->Swap(findings.mutable_open());
+  response.mutable_cleared_findings()->Swap(findings.mutable_cleared());
+  return response;
+}
+
+v1::GetAdviceResponse WithController(const Posting& posting) {
+  auto response = Unpacked<v1::GetAdviceResponse>(posting);
+  if (posting.controller != nullptr)
+    *response.mutable_controller() = ParseOwn<v1::ControllerAdvice>(*posting.controller);
   return response;
 }
 
@@ -73,33 +63,55 @@ absl::StatusOr<std::unique_ptr<Fleet>> Fleet::Open(const FleetOptions& options) 
 }
 
 Fleet::Fleet(const FleetOptions& options, std::unique_ptr<history::Store> store)
-    : window_seconds_(options.window_seconds),
-      store_(std::move(store)),
-      refresher_(std::bind_front(&Fleet::Refresh, this),
+    : store_(std::move(store)),
+      publisher_(options, *store_, board_),
+      refresher_(std::bind_front(&Publisher::Refresh, &publisher_),
                  Refresher::Seconds(options.refresh_seconds)) {}
-
-absl::Status Fleet::Refresh(const std::string& host, const Refresher::KeepGoing& keep_going) {
-  const double now = UnixNow();
-  absl::StatusOr<v1::Snapshot> history = store_->History(host);
-  if (absl::IsNotFound(history.status())) board_.Post(host, {}, 0, now);
-  RETURN_IF_ERROR(history.status());
-  v1::AdviseRequest request;
-  *request.mutable_snapshot() = *std::move(history);
-  request.set_window_seconds(window_seconds_);
-  auto advice = Advise(request, [&](double /*done*/) { return keep_going(); });
-  if (absl::IsCancelled(advice.status())) return advice.status();
-  if (!advice.ok()) advice = CannotTell(request.snapshot(), advice.status().message());
-  board_.Post(host, *advice, NewestSample(request.snapshot()), now);
-  return absl::OkStatus();
-}
 
 absl::StatusOr<v1::PushSnapshotsResponse> Fleet::Push(v1::PushSnapshotsRequest request) {
   RETURN_IF_ERROR(CheckKnown(request));
   const std::string host = request.snapshot().host_name();
-  ASSIGN_OR_RETURN(const history::Store::Added added,
-                   store_->Add(std::move(*request.mutable_snapshot()), UnixNow()));
-  refresher_.Touch(host, added.state_changed);
-  return added.receipt;
+  const absl::StatusOr<history::Added> added =
+      store_->Add(std::move(*request.mutable_snapshot()), UnixNow());
+  RETURN_IF_ERROR(publisher_.Noted(host, added.status()));
+  if (added->skew_is_new)
+    publisher_.Log(host, wording::ClockSkew(added->receipt.clock_skew_seconds()));
+  if (added->state_changed) {
+    // On the pusher's own thread, so that no other host can delay it.
+    refresher_.Outdate(host);
+    if (!refresher_.FreshenIfQuick(host)) publisher_.Alert(host);
+  } else {
+    refresher_.Touch(host, added->arrays_changed || added->skew_is_new);
+  }
+  return added->receipt;
+}
+
+absl::StatusOr<std::vector<v1::ArraySummary>> Fleet::Summaries(const std::string& after,
+                                                               int count) {
+  absl::StatusOr<std::vector<v1::ArraySummary>> arrays = store_->Arrays(after, count);
+  RETURN_IF_ERROR(publisher_.Noted("", arrays.status()));
+  for (v1::ArraySummary& stored : *arrays) {
+    const Board::Entry posting = board_.Find(stored.name());
+    if (posting == nullptr) continue;
+    v1::ArraySummary summary = posting->summary;
+    summary.MergeFrom(stored);
+    stored = std::move(summary);
+  }
+  return arrays;
+}
+
+absl::StatusOr<std::vector<v1::ArraySummary>> Fleet::All() {
+  return Summaries("", std::numeric_limits<int>::max());
+}
+
+std::vector<v1::GetAdviceResponse> Fleet::ServedBy(const std::string& host,
+                                                   const std::string& controller) const {
+  std::vector<v1::GetAdviceResponse> served;
+  for (const Board::Entry& posting : board_.Entries(host)) {
+    if (posting->controller != nullptr && posting->summary.owner().name() == controller)
+      served.push_back(WithController(*posting));
+  }
+  return served;
 }
 
 absl::StatusOr<v1::ListArraysResponse> Fleet::List(const v1::ListArraysRequest& request) {
@@ -111,17 +123,13 @@ absl::StatusOr<v1::ListArraysResponse> Fleet::List(const v1::ListArraysRequest& 
   const int size =
       static_cast<int>(request.page_size() == 0 ? kDefaultPageSize
                                                 : std::min(request.page_size(), kLargestPageSize));
-  ASSIGN_OR_RETURN(std::vector<v1::ArraySummary> arrays, store_->Arrays(after, size + 1));
+  ASSIGN_OR_RETURN(std::vector<v1::ArraySummary> arrays, Summaries(after, size + 1));
   v1::ListArraysResponse response;
   if (std::ssize(arrays) > size) {
     arrays.pop_back();
     response.set_next_page_token(absl::WebSafeBase64Escape(arrays.back().name()));
   }
-  for (const v1::ArraySummary& stored : arrays) {
-    v1::ArraySummary& summary = *response.add_arrays();
-    if (const Board::Entry posting = board_.Find(stored.name())) summary = posting->summary;
-    summary.MergeFrom(stored);
-  }
+  for (v1::ArraySummary& summary : arrays) *response.add_arrays() = std::move(summary);
   return response;
 }
 
@@ -129,7 +137,7 @@ absl::StatusOr<Board::Entry> Fleet::Fresh(const std::string& name, double max_ag
                                           const Progress& progress) {
   Board::Entry posting = board_.Find(name);
   if (posting == nullptr) {
-    RETURN_IF_ERROR(store_->Array(name).status());
+    RETURN_IF_ERROR(publisher_.Noted(history::HostOf(name), store_->Array(name).status()));
     max_age_seconds = 0;
   }
   RETURN_IF_ERROR(refresher_.Freshen(history::HostOf(name), Refresher::Seconds(max_age_seconds),
@@ -146,7 +154,7 @@ absl::StatusOr<v1::GetAdviceResponse> Fleet::Advice(const v1::GetAdviceRequest& 
     return absl::InvalidArgumentError("max_age_seconds: give 0 or more");
   ASSIGN_OR_RETURN(const Board::Entry posting,
                    Fresh(request.name(), request.max_age_seconds(), progress));
-  return Unpacked<v1::GetAdviceResponse>(*posting);
+  return WithController(*posting);
 }
 
 absl::Status Fleet::Watch(const v1::WatchAdviceRequest& request, const Progress& progress,
@@ -171,11 +179,13 @@ absl::Status Fleet::Follow(const std::string& name, const Progress& progress,
   return absl::CancelledError("the watcher left");
 }
 
-absl::StatusOr<v1::GetHistoryResponse> Fleet::History(const v1::GetHistoryRequest& request) {
+absl::StatusOr<v1::GetHistoryResponse> Fleet::History(const v1::GetHistoryRequest& request,
+                                                      const Progress& progress) {
   RETURN_IF_ERROR(CheckKnown(request));
-  v1::GetHistoryResponse response;
-  ASSIGN_OR_RETURN(*response.mutable_snapshot(), store_->History(request.host_name()));
-  return response;
+  auto page = Interruptible(
+      progress, [&](const Progress& /*watched*/) { return history::ReadPage(request, *store_); });
+  RETURN_IF_ERROR(publisher_.Noted(request.host_name(), page.status()));
+  return page;
 }
 
 absl::StatusOr<v1::CalibrateArrayResponse> Fleet::Calibrate(
@@ -183,7 +193,11 @@ absl::StatusOr<v1::CalibrateArrayResponse> Fleet::Calibrate(
   RETURN_IF_ERROR(CheckKnown(request));
   RETURN_IF_ERROR(store_->Array(request.name()).status());
   v1::CalibrateRequest fit;
-  ASSIGN_OR_RETURN(*fit.mutable_snapshot(), store_->History(history::HostOf(request.name())));
+  const std::string host = history::HostOf(request.name());
+  auto stored =
+      Interruptible(progress, [&](const Progress& /*watched*/) { return store_->History(host); });
+  RETURN_IF_ERROR(publisher_.Noted(host, stored.status()));
+  *fit.mutable_snapshot() = *std::move(stored);
   fit.mutable_stated()->set_name(history::ArrayOf(request.name()));
   auto fitted = stripewise::Calibrate(fit, progress);
   // The request was sound. It is the history that falls short.
@@ -192,20 +206,23 @@ absl::StatusOr<v1::CalibrateArrayResponse> Fleet::Calibrate(
   v1::CalibrateArrayResponse response;
   ASSIGN_OR_RETURN(*response.mutable_calibration(), std::move(fitted));
   RETURN_IF_ERROR(store_->PutModel(request.name(), response.calibration().model()));
+  refresher_.Touch(host, /*pressing=*/true);
   return response;
 }
 
 absl::StatusOr<v1::GetModelResponse> Fleet::Model(const v1::GetModelRequest& request) {
   RETURN_IF_ERROR(CheckKnown(request));
   v1::GetModelResponse response;
-  ASSIGN_OR_RETURN(*response.mutable_model(), store_->Model(request.name()));
+  absl::StatusOr<v1::Model> model = store_->Model(request.name());
+  RETURN_IF_ERROR(publisher_.Noted(history::HostOf(request.name()), model.status()));
+  *response.mutable_model() = *std::move(model);
   return response;
 }
 
 absl::StatusOr<v1::DeleteHostResponse> Fleet::Delete(const v1::DeleteHostRequest& request) {
   RETURN_IF_ERROR(CheckKnown(request));
   RETURN_IF_ERROR(store_->Delete(request.host_name()));
-  refresher_.Touch(request.host_name(), /*pressing=*/true);
+  refresher_.Outdate(request.host_name());
   // Takes its advice off the board, and fails with kNotFound for doing so.
   refresher_.Freshen(request.host_name(), {}, [] { return true; }).IgnoreError();
   return v1::DeleteHostResponse();

@@ -6,10 +6,12 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "advisor/advisor.h"
 #include "server/fleet/board.h"
+#include "server/fleet/publisher.h"
 #include "server/fleet/refresher.h"
 #include "server/fleet_options.h"
 #include "server/history/store.h"
@@ -29,27 +31,34 @@ class Fleet {
   // Until `send` or `progress` returns false, or the board is closed.
   absl::Status Watch(const v1::WatchAdviceRequest& request, const Progress& progress,
                      const std::function<bool(const v1::WatchAdviceResponse&)>& send);
-  absl::StatusOr<v1::GetHistoryResponse> History(const v1::GetHistoryRequest& request);
+  absl::StatusOr<v1::GetHistoryResponse> History(const v1::GetHistoryRequest& request,
+                                                 const Progress& progress);
   absl::StatusOr<v1::CalibrateArrayResponse> Calibrate(const v1::CalibrateArrayRequest& request,
                                                        const Progress& progress);
   absl::StatusOr<v1::GetModelResponse> Model(const v1::GetModelRequest& request);
   absl::StatusOr<v1::DeleteHostResponse> Delete(const v1::DeleteHostRequest& request);
+
+  // Every array, as List gives them.
+  absl::StatusOr<std::vector<v1::ArraySummary>> All();
+  // The advice at hand on the arrays that a controller serves.
+  std::vector<v1::GetAdviceResponse> ServedBy(const std::string& host,
+                                              const std::string& controller) const;
 
   Board& board() { return board_; }
 
  private:
   Fleet(const FleetOptions& options, std::unique_ptr<history::Store> store);
 
-  absl::Status Refresh(const std::string& host, const Refresher::KeepGoing& keep_going);
+  absl::StatusOr<std::vector<v1::ArraySummary>> Summaries(const std::string& after, int count);
   absl::StatusOr<Board::Entry> Fresh(const std::string& name, double max_age_seconds,
                                      const Progress& progress);
   absl::Status Follow(const std::string& name, const Progress& progress,
                       const std::function<bool(const v1::WatchAdviceResponse&)>& send);
 
-  const double window_seconds_;
   const std::unique_ptr<history::Store> store_;
   Board board_;
-  Refresher refresher_;  // Last, since its thread uses the others.
+  Publisher publisher_;
+  Refresher refresher_;  // Last, since its threads use the others.
 };
 
 }  // namespace stripewise::server::fleet

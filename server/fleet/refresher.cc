@@ -9,7 +9,9 @@ namespace {
 using Seconds = Refresher::Seconds;
 
 constexpr Seconds kPressingPeriod{1};
-constexpr Seconds kRefreshPoll{0.1};
+constexpr Seconds kRefreshPoll{0.02};
+// A host that takes longer is a slow one. An array of 24 drives takes under a tenth of this.
+constexpr Seconds kLongestQuickRefresh{0.4};
 // A pressing host goes ahead of those that have waited this much longer, and no further.
 constexpr Seconds kHeadStart{600};
 
@@ -18,7 +20,10 @@ Seconds Now() { return std::chrono::steady_clock::now().time_since_epoch(); }
 }  // namespace
 
 Refresher::Refresher(Refresh refresh, Seconds period)
-    : refresh_(std::move(refresh)), period_(period), thread_([this] { RunInBackground(); }) {}
+    : refresh_(std::move(refresh)),
+      period_(period),
+      quick_thread_([this] { RunInBackground(/*for_slow_hosts=*/false); }),
+      slow_thread_([this] { RunInBackground(/*for_slow_hosts=*/true); }) {}
 
 Refresher::~Refresher() {
   {
@@ -26,7 +31,8 @@ Refresher::~Refresher() {
     stopping_ = true;
   }
   work_.notify_all();
-  thread_.join();
+  quick_thread_.join();
+  slow_thread_.join();
 }
 
 void Refresher::Touch(const std::string& host, bool pressing) {
@@ -35,6 +41,23 @@ void Refresher::Touch(const std::string& host, bool pressing) {
   state.touched = ++touches_;
   state.pressing = state.pressing || pressing || watchers_.contains(host);
   work_.notify_all();
+}
+
+void Refresher::Outdate(const std::string& host) {
+  const std::scoped_lock lock(mutex_);
+  Host& state = hosts_[host];
+  state.touched = ++touches_;
+  state.pressing = true;
+  state.outdated = true;
+  work_.notify_all();
+}
+
+bool Refresher::FreshenIfQuick(const std::string& host) {
+  if (const std::scoped_lock lock(mutex_);
+      hosts_.contains(host) && hosts_.at(host).cost >= kLongestQuickRefresh)
+    return false;
+  const Seconds start = Now();
+  return Freshen(host, {}, [&] { return Now() - start < kLongestQuickRefresh; }).ok();
 }
 
 void Refresher::AddWatchers(const std::string& host, int count) {
@@ -52,8 +75,12 @@ absl::Status Refresher::Freshen(const std::string& host, Seconds max_age,
     const Host& state = found->second;
     if (state.covered >= std::min(asked, state.touched) || Now() - state.refreshed < max_age)
       return absl::OkStatus();
-    if (!state.busy) return RefreshUnlocked(host, keep_going, lock);
-    done_.wait_for(lock, kRefreshPoll);
+    if (state.busy) {
+      done_.wait_for(lock, kRefreshPoll);
+    } else if (absl::Status status = RefreshUnlocked(host, keep_going, lock);
+               !absl::IsCancelled(status)) {
+      return status;
+    }
   }
   return absl::CancelledError("cancelled");
 }
@@ -66,11 +93,13 @@ absl::Status Refresher::RefreshUnlocked(std::string name, const KeepGoing& keep_
   const std::uint64_t covers = touches_;
   const bool was_pressing = std::exchange(state.pressing, false);
   state.busy = true;
-  state.tried = Now();
+  state.outdated = false;
+  const Seconds tried_before = std::exchange(state.tried, Now());
   lock.unlock();
-  absl::Status status = refresh_(host->first, keep_going);
+  absl::Status status = refresh_(host->first, [&] { return !state.outdated && keep_going(); });
   lock.lock();
   state.busy = false;
+  state.cost = std::max(Now() - state.tried, absl::IsCancelled(status) ? state.cost : Seconds());
   if (status.ok()) {
     state.covered = covers;
     state.refreshed = state.tried;
@@ -78,13 +107,15 @@ absl::Status Refresher::RefreshUnlocked(std::string name, const KeepGoing& keep_
     hosts_.erase(host);
   } else if (absl::IsCancelled(status)) {
     state.pressing = state.pressing || was_pressing;
+    // It keeps its place, unless it would only be outdated again and again.
+    if (!state.outdated) state.tried = tried_before;
   }
   done_.notify_all();
   work_.notify_all();
   return status;
 }
 
-void Refresher::RunInBackground() {
+void Refresher::RunInBackground(bool for_slow_hosts) {
   std::unique_lock lock(mutex_);
   while (!stopping_) {
     const Seconds now = Now();
@@ -93,8 +124,11 @@ void Refresher::RunInBackground() {
     const std::string* chosen = nullptr;
     for (const auto& [name, state] : hosts_) {
       if (state.busy || state.covered >= state.touched) continue;
+      if ((state.cost >= kLongestQuickRefresh) != for_slow_hosts) continue;
       const Seconds waited = now - state.tried;
-      const Seconds left = (state.pressing ? std::min(kPressingPeriod, period_) : period_) - waited;
+      // A host that is always pressing gets at most half of a thread.
+      const Seconds pressing_period = std::max(kPressingPeriod, 2 * state.cost);
+      const Seconds left = (state.pressing ? std::min(pressing_period, period_) : period_) - waited;
       const Seconds claim = waited + (state.pressing ? kHeadStart : Seconds());
       wait = std::min(wait, left);
       if (left <= Seconds() && claim > longest) {
@@ -105,8 +139,15 @@ void Refresher::RunInBackground() {
     if (chosen == nullptr) {
       work_.wait_for(lock, wait);
     } else {
-      // A query for this host will meet the same failure, and report it.
-      RefreshUnlocked(*chosen, [this] { return !stopping_; }, lock).IgnoreError();
+      // A quick host is given up a little after it has proved slow. A query for this host will meet
+      // the same failure as this, and report it.
+      RefreshUnlocked(
+          *chosen,
+          [&] {
+            return !stopping_ && (for_slow_hosts || Now() - now < 1.1 * kLongestQuickRefresh);
+          },
+          lock)
+          .IgnoreError();
     }
   }
 }

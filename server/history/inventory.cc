@@ -1,10 +1,11 @@
 #include "server/history/inventory.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
-#include <optional>
 #include <set>
 
+#include "server/history/unmentioned.h"
 #include "snapshot/field_rules.h"
 #include "snapshot/validation.h"
 
@@ -13,12 +14,6 @@ namespace {
 
 constexpr double kForgottenAfterSeconds = 30 * 86'400;
 constexpr int kMostRuns = 500;
-
-const std::string& NameOf(const Entry& entry) {
-  if (entry.has_device()) return entry.device().name();
-  if (entry.has_controller()) return entry.controller().name();
-  return entry.has_array() ? entry.array().name() : entry.cache().name();
-}
 
 template <class Predicate>
 void EraseIf(Inventory& inventory, Predicate predicate) {
@@ -44,31 +39,38 @@ class Index {
   std::map<std::pair<Entry::ThingCase, std::string>, Entry*> entries_;
 };
 
-// For a device or a controller. `known` is the entry's.
 template <class Thing>
-void UpdateSampled(const Thing& thing, double time, Entry& entry, Thing& known) {
-  for (const Sample& sample : thing.samples())
+void NoteSamples(const Thing& thing, Entry& entry, Inventory& inventory) {
+  for (const Sample& sample : thing.samples()) {
     entry.set_sampled_unix_seconds(
         std::max(entry.sampled_unix_seconds(), sample.end_unix_seconds()));
-  if (time >= entry.described_unix_seconds()) {
-    snapshot::LayOver(thing, known);
-    entry.set_described_unix_seconds(time);
-    return;
+    inventory.set_newest_unix_seconds(
+        std::max(inventory.newest_unix_seconds(), sample.end_unix_seconds()));
   }
-  Thing older;
-  snapshot::LayOver(thing, older);
-  snapshot::LayOver(known, older);
-  known = older;
 }
 
-// True if it has failed, or is back.
-bool UpdateController(const v1::MeasuredController& controller, double time, Entry& entry) {
-  const bool is_late = time < entry.described_unix_seconds();
-  const bool had_failed = entry.controller().failed();
+// False for a late description.
+bool TakeIfLatest(double time, Entry& entry) {
+  if (time < entry.described_unix_seconds()) return false;
+  entry.set_described_unix_seconds(time);
+  return true;
+}
+
+// A late description still tells what no later one did.
+template <class Thing>
+void LayUnder(const Thing& late, Thing& known) {
+  Thing both;
+  snapshot::LayOver(late, both);
+  snapshot::LayOver(known, both);
+  known = both;
+}
+
+void UpdateController(const v1::MeasuredController& controller, double time, Entry& entry) {
   v1::MeasuredController& known = *entry.mutable_controller();
-  UpdateSampled(controller, time, entry, known);
-  if (is_late && !had_failed && known.failed()) known.clear_failed();
-  return known.failed() != had_failed;
+  if (TakeIfLatest(time, entry)) return snapshot::LayOver(controller, known);
+  const bool had_failed = known.failed();
+  LayUnder(controller, known);
+  if (!had_failed && known.failed()) known.clear_failed();
 }
 
 // An array whose member a later one has taken was dismantled or renamed.
@@ -119,53 +121,42 @@ void AddRuns(const Snapshot& snapshot, Inventory& inventory) {
 
 }  // namespace
 
-bool Update(const Snapshot& snapshot, double now, Inventory& inventory) {
-  std::optional<double> newest;
-  ForEachSampled(snapshot, [&](const auto& thing) {
-    for (const Sample& sample : thing.samples())
-      newest = std::max(newest.value_or(0), sample.end_unix_seconds());
-  });
-  std::optional<double> read;
-  for (const v1::CounterSeries& series : snapshot.counters()) {
-    for (const v1::CounterReading& reading : series.readings()) {
-      if (reading.has_unix_seconds()) read = std::max(read.value_or(0), reading.unix_seconds());
-    }
+void Outdate(double time, Inventory& inventory) {
+  for (Entry& entry : *inventory.mutable_entries()) {
+    entry.set_described_unix_seconds(
+        std::min(entry.described_unix_seconds(), std::nextafter(time, 0)));
   }
-  const double time = std::max(newest, read).value_or(now);
+}
+
+void Update(const Snapshot& snapshot, double time, double now, Inventory& inventory) {
   if (!snapshot.kernel_release().empty() && time >= inventory.newest_unix_seconds())
     inventory.set_kernel_release(snapshot.kernel_release());
-  inventory.set_newest_unix_seconds(std::max(inventory.newest_unix_seconds(), newest.value_or(0)));
-
   Index index(inventory);
   for (const Device& device : snapshot.devices()) {
     Entry& entry = index.FindOrAdd(Entry::kDevice, device.name());
-    UpdateSampled(device, time, entry, *entry.mutable_device());
+    NoteSamples(device, entry, inventory);
+    if (TakeIfLatest(time, entry)) {
+      Redescribe(device, now, entry);
+    } else {
+      LayUnder(device, *entry.mutable_device());
+    }
   }
-  bool changed = false;
   for (const v1::MeasuredController& controller : snapshot.controllers()) {
     Entry& entry = index.FindOrAdd(Entry::kController, controller.name());
-    changed = UpdateController(controller, time, entry) || changed;
+    NoteSamples(controller, entry, inventory);
+    UpdateController(controller, time, entry);
   }
   for (const v1::Array& array : snapshot.arrays()) {
     Entry& entry = index.FindOrAdd(Entry::kArray, array.name());
-    if (time < entry.described_unix_seconds()) continue;
-    changed = changed || !entry.has_array() || array.owner() != entry.array().owner() ||
-              array.failed_drive_count() != entry.array().failed_drive_count() ||
-              array.maintenance() != entry.array().maintenance() ||
-              array.health().SerializeAsString() != entry.array().health().SerializeAsString();
-    *entry.mutable_array() = array;
-    entry.set_described_unix_seconds(time);
+    if (TakeIfLatest(time, entry)) Redescribe(array, now, entry);
   }
   for (const v1::HostCache& cache : snapshot.caches()) {
     Entry& entry = index.FindOrAdd(Entry::kCache, cache.name());
-    if (time < entry.described_unix_seconds()) continue;
-    *entry.mutable_cache() = cache;
-    entry.set_described_unix_seconds(time);
+    if (TakeIfLatest(time, entry)) *entry.mutable_cache() = cache;
   }
   DropReplacedArrays(inventory);
   DropSilentDevices(inventory);
   AddRuns(snapshot, inventory);
-  return changed;
 }
 
 Snapshot Described(const std::string& host, const Inventory& inventory) {

@@ -9,9 +9,12 @@
 
 namespace stripewise::server::history {
 
-// Takes in all but the samples, which have end times. A snapshot without any is as of `now`. True
-// if an array is new, or an array or controller is in another state.
-bool Update(const Snapshot& snapshot, double now, Inventory& inventory);
+// Takes in all but the samples, which have end times. The snapshot describes the host as of `time`,
+// and arrived at `now`.
+void Update(const Snapshot& snapshot, double time, double now, Inventory& inventory);
+
+// Makes every description older than `time`.
+void Outdate(double time, Inventory& inventory);
 
 // Without samples.
 Snapshot Described(const std::string& host, const Inventory& inventory);

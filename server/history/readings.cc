@@ -19,9 +19,10 @@ absl::Status Continue(const std::string& host, double now, Connection& database,
                       v1::CounterSeries& series) {
   const std::string identity = snapshot::SeriesKey(series);
   ASSIGN_OR_RETURN(v1::CounterSeries kept,
-                   ReadOne<v1::CounterSeries>(
-                       database, "SELECT series FROM readings WHERE host = ? AND identity = ?",
-                       {host, Blob{identity}}));
+                   ReadOne<v1::CounterSeries>(database,
+                                              "SELECT verified(checksum, series, host, identity) "
+                                              "FROM readings WHERE host = ? AND identity = ?",
+                                              {host, Blob{identity}}));
   auto& readings = *series.mutable_readings();
   const auto by_date = [](const v1::CounterReading& a, const v1::CounterReading& b) {
     return a.unix_seconds() < b.unix_seconds();
@@ -41,7 +42,7 @@ absl::Status Continue(const std::string& host, double now, Connection& database,
   }
   kept.Clear();
   *kept.add_readings() = std::move(newest);
-  return database.Run("REPLACE INTO readings VALUES (?, ?, ?, ?)",
+  return database.Run("REPLACE INTO readings VALUES (?1, ?2, ?3, ?4, checksum(?4, ?1, ?2))",
                       {host, Blob{identity}, now, Blob{kept.SerializeAsString()}});
 }
 

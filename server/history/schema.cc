@@ -41,6 +41,34 @@ std::vector<std::vector<std::string>> Steps() {
               ("CREATE TABLE readings (host TEXT NOT NULL REFERENCES hosts ON DELETE CASCADE, "
                "identity BLOB NOT NULL, pushed REAL NOT NULL, series BLOB NOT NULL, "
                "PRIMARY KEY (host, identity))"),
+          },
+          // Each checksum covers a row's content and its keys.
+          {
+              "ALTER TABLE hosts ADD COLUMN checksum INTEGER",
+              "UPDATE hosts SET checksum = checksum(inventory, name)",
+              "ALTER TABLE arrays ADD COLUMN checksum INTEGER",
+              "UPDATE arrays SET checksum = checksum(name, newest)",
+              "ALTER TABLE slices ADD COLUMN checksum INTEGER",
+              "UPDATE slices SET checksum = checksum(slice, host, tier, bucket, starts, ends)",
+              "ALTER TABLE models ADD COLUMN checksum INTEGER",
+              "UPDATE models SET checksum = checksum(model, name, host)",
+              "CREATE INDEX models_by_host ON models (host)",
+              "ALTER TABLE readings ADD COLUMN checksum INTEGER",
+              "UPDATE readings SET checksum = checksum(series, host, identity)",
+              // log is a history.v1.FindingLog.
+              ("CREATE TABLE findings (host TEXT PRIMARY KEY REFERENCES hosts ON DELETE CASCADE, "
+               "log BLOB NOT NULL, checksum INTEGER)"),
+              // A damaged index hides rows, which no checksum of theirs can tell. A count does.
+              ("CREATE TABLE tallies (host TEXT PRIMARY KEY REFERENCES hosts ON DELETE CASCADE, "
+               "slice_count INTEGER NOT NULL) WITHOUT ROWID"),
+              ("INSERT INTO tallies SELECT name, "
+               "(SELECT count(*) FROM slices WHERE host = hosts.name) FROM hosts"),
+              ("CREATE TRIGGER host_added AFTER INSERT ON hosts BEGIN "
+               "INSERT INTO tallies VALUES (new.name, 0); END"),
+              ("CREATE TRIGGER slice_added AFTER INSERT ON slices BEGIN "
+               "UPDATE tallies SET slice_count = slice_count + 1 WHERE host = new.host; END"),
+              ("CREATE TRIGGER slice_removed AFTER DELETE ON slices BEGIN "
+               "UPDATE tallies SET slice_count = slice_count - 1 WHERE host = old.host; END"),
           }};
 }
 
@@ -82,16 +110,19 @@ absl::StatusOr<std::unique_ptr<Connection>> OpenForWriting(const std::string& pa
   // The log lets queries run beside a write. FULL syncs it at each commit, against a loss of power.
   for (const char* setting :
        {"PRAGMA journal_mode = WAL", "PRAGMA synchronous = FULL", "PRAGMA foreign_keys = ON",
-        "PRAGMA temp_store = MEMORY", "PRAGMA journal_size_limit = 16777216"})
+        // Without it, REPLACE deletes a row and fires no trigger.
+        "PRAGMA recursive_triggers = ON", "PRAGMA temp_store = MEMORY",
+        "PRAGMA journal_size_limit = 16777216"})
     RETURN_IF_ERROR(database->Run(setting));
-  for (std::int64_t step = version; step < std::ssize(steps); ++step) {
-    const auto upgrade = [&]() -> absl::Status {
+  // All steps or none, so the release that wrote the file can still open it after a failure.
+  const auto upgrade = [&]() -> absl::Status {
+    for (std::int64_t step = version; step < std::ssize(steps); ++step) {
       for (const std::string& statement : steps[step]) RETURN_IF_ERROR(database->Run(statement));
-      RETURN_IF_ERROR(database->Run(absl::StrCat("PRAGMA application_id = ", kApplicationId)));
-      return database->Run(absl::StrCat("PRAGMA user_version = ", step + 1));
-    };
-    RETURN_IF_ERROR(database->Transact(upgrade));
-  }
+    }
+    RETURN_IF_ERROR(database->Run(absl::StrCat("PRAGMA application_id = ", kApplicationId)));
+    return database->Run(absl::StrCat("PRAGMA user_version = ", steps.size()));
+  };
+  if (version < std::ssize(steps)) RETURN_IF_ERROR(database->Transact(upgrade));
   return database;
 }
 

@@ -8,6 +8,8 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/strings/str_cat.h"
+#include "base/interruption.h"
 #include "base/status_macros.h"
 #include "server/history/stored.h"
 #include "snapshot/sample_rules.h"
@@ -27,6 +29,12 @@ constexpr size_t kMostSpans = 64;
 
 using Span = std::pair<double, double>;
 using Buckets = std::map<std::int64_t, Slice>;
+
+std::string SlicesWhere(const char* condition) {
+  return absl::StrCat(
+      "SELECT verified(checksum, slice, host, tier, bucket, starts, ends) FROM slices WHERE ",
+      condition);
+}
 
 // A bucket includes its end.
 std::int64_t BucketOf(double end, size_t tier) {
@@ -97,30 +105,36 @@ Span Extent(const Slice& slice) {
 absl::Status Put(const std::string& host, std::int64_t tier, Buckets buckets,
                  Connection& database) {
   for (auto& [bucket, added] : buckets) {
-    ASSIGN_OR_RETURN(
-        Slice slice,
-        ReadOne<Slice>(database,
-                       "SELECT slice FROM slices WHERE host = ? AND tier = ? AND bucket = ?",
-                       {host, tier, bucket}));
+    ASSIGN_OR_RETURN(Slice slice,
+                     ReadOne<Slice>(database, SlicesWhere("host = ? AND tier = ? AND bucket = ?"),
+                                    {host, tier, bucket}));
     slice.MergeFrom(added);
     Consolidate(slice);
     const auto [starts, ends] = Extent(slice);
-    RETURN_IF_ERROR(
-        database.Run("REPLACE INTO slices VALUES (?, ?, ?, ?, ?, ?)",
-                     {host, tier, bucket, starts, ends, Blob{slice.SerializeAsString()}}));
+    RETURN_IF_ERROR(database.Run(
+        "REPLACE INTO slices VALUES (?1, ?2, ?3, ?4, ?5, ?6, checksum(?6, ?1, ?2, ?3, ?4, ?5))",
+        {host, tier, bucket, starts, ends, Blob{slice.SerializeAsString()}}));
   }
   return absl::OkStatus();
+}
+
+// Removes the slices that meet the condition, and gives them.
+absl::StatusOr<std::vector<Slice>> Take(const char* condition, std::initializer_list<Value> values,
+                                        Connection& database) {
+  ASSIGN_OR_RETURN(std::vector<Slice> taken,
+                   ReadAll<Slice>(database, SlicesWhere(condition), values));
+  if (!taken.empty())
+    RETURN_IF_ERROR(database.Run(absl::StrCat("DELETE FROM slices WHERE ", condition), values));
+  return taken;
 }
 
 // Moves each tier's oldest into the next. A late sample falls through to its place this way.
 absl::Status Thin(const std::string& host, Connection& database) {
   for (std::int64_t tier = 0; tier < std::ssize(kTiers); ++tier) {
     ASSIGN_OR_RETURN(const std::vector<Slice> oldest,
-                     ReadAll<Slice>(database,
-                                    "DELETE FROM slices WHERE rowid IN (SELECT rowid FROM slices "
-                                    "WHERE host = ? AND tier = ? "
-                                    "ORDER BY bucket DESC LIMIT -1 OFFSET ?) RETURNING slice",
-                                    {host, tier, kTiers[tier].buckets}));
+                     Take("rowid IN (SELECT rowid FROM slices WHERE host = ? AND tier = ? "
+                          "ORDER BY bucket DESC LIMIT -1 OFFSET ?)",
+                          {host, tier, kTiers[tier].buckets}, database));
     if (oldest.empty() || tier + 1 == std::ssize(kTiers)) break;
     Buckets buckets;
     for (const Slice& slice : oldest)
@@ -149,11 +163,9 @@ absl::StatusOr<Coverage> CoverageOf(const Snapshot& snapshot, const std::string&
       last = std::max(last, Middle(sample));
     }
   });
-  ASSIGN_OR_RETURN(
-      const std::vector<Slice> slices,
-      ReadAll<Slice>(database,
-                     "SELECT slice FROM slices WHERE host = ? AND ends >= ? AND starts <= ?",
-                     {snapshot.host_name(), first, last}));
+  ASSIGN_OR_RETURN(const std::vector<Slice> slices,
+                   ReadAll<Slice>(database, SlicesWhere("host = ? AND ends >= ? AND starts <= ?"),
+                                  {snapshot.host_name(), first, last}));
   Coverage coverage;
   for (const Slice& slice : slices) {
     for (const DeviceSlice& device : slice.devices()) {
@@ -201,10 +213,39 @@ absl::Status AddSamples(const Snapshot& snapshot, const std::string& reporter, b
   return Thin(snapshot.host_name(), database);
 }
 
+absl::StatusOr<bool> HasRepeats(const Snapshot& snapshot, const std::string& reporter,
+                                Connection& database) {
+  ASSIGN_OR_RETURN(Coverage coverage, CoverageOf(snapshot, reporter, database));
+  bool found = false;
+  ForEachSampled(snapshot, [&]<class Thing>(const Thing& thing) {
+    const auto& covered = coverage[{std::is_same_v<Thing, v1::MeasuredController>, thing.name()}];
+    for (const Sample& sample : thing.samples()) found = found || Covers(covered, Middle(sample));
+  });
+  return found;
+}
+
+absl::StatusOr<double> MoveBack(const std::string& host, double after, double seconds,
+                                Connection& database) {
+  for (std::int64_t tier = 0; tier < std::ssize(kTiers); ++tier) {
+    ASSIGN_OR_RETURN(std::vector<Slice> slices,
+                     Take("host = ? AND tier = ? AND ends > ?", {host, tier, after}, database));
+    Buckets buckets;
+    for (Slice& slice : slices) {
+      for (DeviceSlice& device : *slice.mutable_devices()) {
+        device.mutable_sample()->set_end_unix_seconds(device.sample().end_unix_seconds() - seconds);
+        for (double& time : *device.mutable_covered()) time -= seconds;
+      }
+      buckets[BucketOf(Extent(slice).second, tier)].MergeFrom(slice);
+    }
+    RETURN_IF_ERROR(Put(host, tier, std::move(buckets), database));
+  }
+  double newest = 0;
+  RETURN_IF_ERROR(database.Run("SELECT max(ends) FROM slices WHERE host = ?", {host},
+                               [&](const Row& row) { newest = row.Real(0); }));
+  return newest;
+}
+
 absl::Status ReadSamples(Connection& database, Snapshot& snapshot) {
-  ASSIGN_OR_RETURN(std::vector<Slice> slices,
-                   ReadAll<Slice>(database, "SELECT slice FROM slices WHERE host = ? ORDER BY ends",
-                                  {snapshot.host_name()}));
   absl::flat_hash_map<ThingKey, snapshot::Samples*> by_name;
   ForEachSampled(snapshot, [&]<class Thing>(Thing& thing) {
     by_name[{std::is_same_v<Thing, v1::MeasuredController>, thing.name()}] =
@@ -212,15 +253,24 @@ absl::Status ReadSamples(Connection& database, Snapshot& snapshot) {
   });
   // By the series that they belong to, and then by reporter.
   absl::flat_hash_map<snapshot::Samples*, std::map<std::string, snapshot::Samples>> views;
-  for (Slice& slice : slices) {
+  const std::string& host = snapshot.host_name();
+  ASSIGN_OR_RETURN(std::int64_t unread,
+                   database.Integer("SELECT slice_count FROM tallies WHERE host = ?", {host}));
+  Slice slice;
+  const auto read = [&](const Row& row) {
+    Checkpoint();
+    if (slice.ParseFromString(row.Bytes(0))) --unread;
     for (DeviceSlice& part : *slice.mutable_devices()) {
       const auto found = by_name.find(ThingKey(part.of_controller(), part.name()));
       if (found == by_name.end()) continue;
       (part.reporter().empty() ? *found->second : views[found->second][part.reporter()])
           .AddAllocated(part.release_sample());
     }
-  }
+  };
+  RETURN_IF_ERROR(database.Run(SlicesWhere("host = ? ORDER BY ends"), {host}, read));
+  if (unread != 0) return Damage("samples are missing");
   for (auto& [series, by_reporter] : views) {
+    Checkpoint();
     snapshot::Samples sum;
     for (auto& [reporter, view] : by_reporter)
       sum = snapshot::SumOfSeries(std::move(sum), std::move(view));

@@ -17,6 +17,14 @@ namespace stripewise::server::history {
 absl::Status AddSamples(const v1::Snapshot& snapshot, const std::string& reporter, bool may_repeat,
                         Connection& database, v1::PushSnapshotsResponse& receipt);
 
+// Whether AddSamples would leave any out.
+absl::StatusOr<bool> HasRepeats(const v1::Snapshot& snapshot, const std::string& reporter,
+                                Connection& database);
+
+// Dates the samples that end after a time so many seconds earlier. Gives when the newest ends then.
+absl::StatusOr<double> MoveBack(const std::string& host, double after, double seconds,
+                                Connection& database);
+
 // Gives the snapshot's devices and controllers their samples, oldest first. Views are summed.
 absl::Status ReadSamples(Connection& database, v1::Snapshot& snapshot);
 

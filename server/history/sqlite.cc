@@ -4,8 +4,10 @@
 
 #include <cerrno>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "base/status_macros.h"
+#include "server/history/checksum.h"
 
 namespace stripewise::server::history {
 namespace {
@@ -43,7 +45,8 @@ std::string Row::Bytes(int column) const {
 
 absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(const std::string& name, int flags) {
   std::unique_ptr<Connection> connection(new Connection());
-  if (sqlite3_open_v2(name.c_str(), &connection->database_, flags, nullptr) != SQLITE_OK)
+  if (sqlite3_open_v2(name.c_str(), &connection->database_, flags, nullptr) != SQLITE_OK ||
+      AddChecksumFunctions(connection->database_) != SQLITE_OK)
     return connection->Failure();
   sqlite3_busy_timeout(connection->database_, kLockWaitMilliseconds);
   return connection;
@@ -60,6 +63,7 @@ absl::Status Connection::Run(const std::string& sql, std::initializer_list<Value
   if (statement == nullptr &&
       sqlite3_prepare_v2(database_, sql.c_str(), -1, &statement, nullptr) != SQLITE_OK)
     return Failure();
+  const absl::Cleanup reset = [&] { sqlite3_reset(statement); };
   int code = SQLITE_OK;
   int index = 0;
   for (const Value& value : values) {
@@ -70,9 +74,7 @@ absl::Status Connection::Run(const std::string& sql, std::initializer_list<Value
   for (; code == SQLITE_ROW; code = sqlite3_step(statement)) {
     if (each_row) each_row(Row(statement));
   }
-  absl::Status status = code == SQLITE_DONE ? absl::OkStatus() : Failure();
-  sqlite3_reset(statement);
-  return status;
+  return code == SQLITE_DONE ? absl::OkStatus() : Failure();
 }
 
 absl::StatusOr<std::int64_t> Connection::Integer(const std::string& sql,
@@ -84,11 +86,12 @@ absl::StatusOr<std::int64_t> Connection::Integer(const std::string& sql,
 
 absl::Status Connection::Transact(const std::function<absl::Status()>& work) {
   RETURN_IF_ERROR(Run("BEGIN"));
-  absl::Status status = work();
-  if (status.ok()) status = Run("COMMIT");
   // Some failures have rolled back already.
-  if (sqlite3_get_autocommit(database_) == 0) status.Update(Run("ROLLBACK"));
-  return status;
+  const absl::Cleanup roll_back = [&] {
+    if (sqlite3_get_autocommit(database_) == 0) Run("ROLLBACK").IgnoreError();
+  };
+  RETURN_IF_ERROR(work());
+  return Run("COMMIT");
 }
 
 absl::Status Connection::Failure() const {
@@ -101,9 +104,13 @@ absl::Status Connection::Failure() const {
         "the disk that holds the history is full; nothing was changed. Free some space, and send "
         "it again");
   }
-  return {code == SQLITE_CORRUPT || code == SQLITE_NOTADB ? absl::StatusCode::kDataLoss
-                                                          : absl::StatusCode::kUnavailable,
-          absl::StrCat("the history database: ", sqlite3_errmsg(database_))};
+  if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) return Damage(sqlite3_errmsg(database_));
+  return absl::UnavailableError(absl::StrCat("the history database: ", sqlite3_errmsg(database_)));
+}
+
+absl::Status Damage(const std::string& sign) {
+  return absl::DataLossError(
+      absl::StrCat("the history database is damaged: ", sign, "; restore it, or delete this host"));
 }
 
 }  // namespace stripewise::server::history

@@ -38,7 +38,8 @@ class Row {
   sqlite3_stmt* statement_;
 };
 
-// For one thread at a time. No room is kResourceExhausted, damage kDataLoss, and any other failure
+// For one thread at a time. It has the functions of checksum.h, and may be unwound by a
+// Checkpoint(). No room is kResourceExhausted, damage kDataLoss, and any other failure
 // kUnavailable.
 class Connection {
  public:
@@ -67,6 +68,9 @@ class Connection {
   sqlite3* database_ = nullptr;
   std::map<std::string, sqlite3_stmt*> statements_;
 };
+
+// kDataLoss, with what to do.
+absl::Status Damage(const std::string& sign);
 
 }  // namespace stripewise::server::history
 

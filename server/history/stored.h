@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "base/status_macros.h"
 #include "server/history/sqlite.h"
 #include "stripewise/history/v1/history.pb.h"
 
@@ -15,11 +16,19 @@ namespace stripewise::server::history {
 
 using ::stripewise::history::v1::DeviceSlice;
 using ::stripewise::history::v1::Entry;
+using ::stripewise::history::v1::FindingLog;
+using ::stripewise::history::v1::HostClock;
 using ::stripewise::history::v1::Inventory;
 using ::stripewise::history::v1::Slice;
 using v1::Device;
 using v1::Sample;
 using v1::Snapshot;
+
+inline const std::string& NameOf(const Entry& entry) {
+  if (entry.has_device()) return entry.device().name();
+  if (entry.has_controller()) return entry.controller().name();
+  return entry.has_array() ? entry.array().name() : entry.cache().name();
+}
 
 // Visits each device and then each controller.
 template <class AnySnapshot, class Visit>
@@ -43,9 +52,17 @@ absl::StatusOr<std::vector<Message>> ReadAll(Connection& database, const std::st
     whole = messages.emplace_back().ParseFromString(row.Bytes(0)) && whole;
   });
   if (!status.ok()) return status;
-  if (!whole)
-    return absl::DataLossError("the history database is damaged; restore it, or delete this host");
+  if (!whole) return Damage("a row cannot be read");
   return messages;
+}
+
+// The text in each row's first column.
+inline absl::StatusOr<std::vector<std::string>> Texts(Connection& database, const std::string& sql,
+                                                      std::initializer_list<Value> values) {
+  std::vector<std::string> texts;
+  RETURN_IF_ERROR(
+      database.Run(sql, values, [&](const Row& row) { texts.push_back(row.Bytes(0)); }));
+  return texts;
 }
 
 // An empty message if there is no row.

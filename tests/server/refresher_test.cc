@@ -64,9 +64,10 @@ TEST(Refresher, WorksOnlyWhenTheAdviceIsStaleAndTooOld) {
 
 TEST(Refresher, NeitherAWaiterNorItsEndIsHeldByLongWork) {
   std::promise<void> begun;
+  std::atomic<bool> has_begun = false;
   Refresher refresher(
       [&](const std::string& /*host*/, const Refresher::KeepGoing& keep_going) {
-        begun.set_value();
+        if (!has_begun.exchange(true)) begun.set_value();
         while (keep_going()) std::this_thread::yield();
         return absl::CancelledError();
       },
@@ -75,6 +76,25 @@ TEST(Refresher, NeitherAWaiterNorItsEndIsHeldByLongWork) {
   begun.get_future().wait();
   int patience = 1;
   EXPECT_TRUE(absl::IsCancelled(refresher.Freshen("a", {}, [&] { return patience-- > 0; })));
+}
+
+TEST(Refresher, AHostThatTakesForEverHoldsUpNoOther) {
+  std::promise<void> served;
+  std::atomic<bool> begun = false;
+  Refresher refresher(
+      [&](const std::string& host, const Refresher::KeepGoing& keep_going) {
+        begun = true;
+        while (host == "large" && keep_going()) std::this_thread::yield();
+        if (host == "large") return absl::CancelledError();
+        served.set_value();
+        return absl::OkStatus();
+      },
+      kLongPeriod);
+  refresher.Touch("large", /*pressing=*/true);
+  while (!begun) std::this_thread::yield();
+  refresher.Touch("small", /*pressing=*/false);
+  served.get_future().wait();
+  EXPECT_FALSE(refresher.FreshenIfQuick("large"));
 }
 
 }  // namespace

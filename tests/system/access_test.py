@@ -1,7 +1,10 @@
 #!/usr/bin/python3 -B
 """Who is let in, on every method that the protos declare."""
 
+import base64
 import os
+import re
+import ssl
 import subprocess
 import unittest
 
@@ -58,6 +61,13 @@ def refusals(server, token=None, name=None, tls=True):
     return {method: code for method, code in codes.items() if code in REFUSALS}
 
 
+def trusting(name):
+    context = ssl.create_default_context(cafile=KEYS / "ca.pem")
+    if name:
+        context.load_cert_chain(KEYS / f"{name}.pem", KEYS / f"{name}.key")
+    return context
+
+
 def everywhere(code):
     return {method.name: code for method in METHODS}
 
@@ -101,6 +111,52 @@ class Access(ServingTest):
         self.assertIn("only read", refusal(*push, trust, reader, code=1))
         self.assertIn(address, refusal(*push, f"--tls-ca={KEYS}/other-ca.pem", TOKENS[0], code=1))
 
+    def test_tokens_and_certificates_that_are_bound_to_hosts(self):
+        path = self.folder / "hosts"
+        path.write_text(f"# Racks\r\ncollector  {WRITER}\r\n\r\nthe other\t{WRITER}\r\n")
+        for flags, allowed in [([f"--host-tokens-file={path}"], {"collector", "the other"}),
+                               ([CERTIFICATES[0], "--tls-host-writers"], {"collector"})]:
+            server = self.serve(*TLS, *flags, "--http=0")
+            for host in ["collector", "the other", "console"]:
+                pushing = ["collect", "examples/raid5", f"--host={host}", TOKENS[0],
+                           f"--push={server.address}", f"--tls-ca={KEYS}/ca.pem",
+                           f"--tls-cert={KEYS}/collector.pem", f"--tls-key={KEYS}/collector.key"]
+                if host in allowed:
+                    run(*pushing)
+                else:
+                    self.assertIn("may not write the host", refusal(*pushing, code=1))
+                for method, request in [("calibrate-array", {"name": f"{host}/md0"}),
+                                        ("delete-host", {"host_name": host})]:
+                    status, _, _ = server.http(f"/v1/{method}", request, trusting("collector"),
+                                               Authorization=f"Bearer {WRITER}")
+                    self.assertEqual(status, 200 if host in allowed else 403, (method, host))
+            server.stop()
+
+    def test_http_has_the_same_rights(self):
+        server = self.serve(*TLS, *CERTIFICATES, *TOKENS, "--http=0")
+
+        def refused(token, name):
+            codes = {}
+            for method in METHODS:
+                path = "/v1/" + re.sub("(?<=.)([A-Z])", r"-\1", method.name).lower()
+                watching = method.name == "WatchAdvice"
+                codes[method.name], _, _ = server.http(
+                    path + "?name=x" * watching, None if watching else {}, trusting(name),
+                    Authorization=f"Bearer {token}")
+            return {method: code for method, code in codes.items() if code in [401, 403]}
+
+        self.assertEqual(refused(WRITER[:-1], "collector"), everywhere(401))
+        self.assertEqual(refused(READER, "collector"), dict.fromkeys(WRITING, 403))
+        self.assertEqual(refused(WRITER, "console"), dict.fromkeys(WRITING, 403))
+        self.assertEqual(refused(WRITER, "collector"), {})
+        for name in [None, "stranger"]:
+            self.assertRaises(OSError, refused, WRITER, name)
+        password = "Basic " + base64.b64encode(f"anyone:{READER}".encode()).decode()
+        for page in ["/", "/advise", "/array?name=a/md0", "/controller?name=a/A"]:
+            status, headers, _ = server.http(page, tls=trusting("console"))
+            self.assertEqual((status, headers["WWW-Authenticate"][:5]), (401, "Basic"))
+        self.assertEqual(server.http("/", tls=trusting("console"), Authorization=password)[0], 200)
+
     def test_flags_that_would_not_protect_are_refused(self):
         (self.folder / "short").write_text("hunter2\n")
         for flags, reason in [
@@ -108,6 +164,10 @@ class Access(ServingTest):
                 ([f"--token-file={self.folder}/absent"], "No such file"),
                 (["--token-file", ""], "--token-file"),
                 ([TOKENS[0], f"--read-token-file={KEYS}/writer.token"], "same token"),
+                ([f"--host-tokens-file={self.folder}/short"], "short:1: give a host"),
+                ([*TLS, "--tls-host-writers"], "needs --tls-client-ca"),
+                (["--http=0.0.0.0:0"], "not a loopback address"),
+                (["--http=0", "--http-origins=*"], "give origins"),
                 (TLS[:1], "go together"),
                 ([TLS[0], f"--tls-key={KEYS}/console.key"], "is not the key of"),
                 ([*TLS, f"--tls-client-ca={KEYS}/ca.key"], "no PEM certificate"),

@@ -17,7 +17,29 @@ tests:
       - series: 'stripewise_requests_total{method="PushSnapshots",code="RESOURCE_EXHAUSTED"}'
         values: 0+6x60
       - {series: 'stripewise_requests_total{method="Predict",code="OK"}', values: 0+6x60}
+      - {series: 'stripewise_array_finding_severity{host="a",array="full",rule="degraded"}', values: 3x60}
+      - {series: 'stripewise_array_finding_severity{host="a",array="full",rule="peak"}', values: 2x60}
+      - series: 'stripewise_array_finding_first_seen_timestamp_seconds{host="a",array="full",rule="peak"}'
+        values: -86400x60
+      - series: 'stripewise_array_finding_first_seen_timestamp_seconds{host="a",array="full",rule="degraded"}'
+        values: 0x60
+      - {series: 'stripewise_array_clock_skew_seconds{host="a",array="full"}', values: -7200x60}
     alert_rule_test:
+      - eval_time: 45m
+        alertname: ArrayFault
+        exp_alerts:
+          - exp_labels: {severity: critical, host: a, array: full, rule: degraded}
+            exp_annotations: {summary: "a/full: degraded"}
+      - eval_time: 45m
+        alertname: ArrayFindingLasts
+        exp_alerts:
+          - exp_labels: {severity: warning, host: a, array: full, rule: peak}
+            exp_annotations: {summary: a/full has had peak for a day}
+      - eval_time: 45m
+        alertname: HostClockIsWrong
+        exp_alerts:
+          - exp_labels: {severity: warning, host: a}
+            exp_annotations: {summary: "a's clock was off by 2h 0m 0s"}
       - eval_time: 45m
         alertname: ArrayNearSaturation
         exp_alerts:

@@ -1,4 +1,4 @@
-"""Headless Chromium, driven by the DevTools protocol over a pipe. It can resolve no host."""
+"""Headless Chromium, driven by the DevTools protocol over a pipe. It reaches only loopback."""
 
 import json
 import os
@@ -8,7 +8,8 @@ import subprocess
 FLAGS = [
     "--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage", "--no-first-run",
     "--disable-background-networking", "--disable-component-update", "--disable-sync",
-    "--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server", "--remote-debugging-pipe",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server",
+    "--remote-debugging-pipe",
 ]
 
 
@@ -54,11 +55,20 @@ class Browser:
     def events_named(self, method):
         return [event["params"] for event in self.events if event.get("method") == method]
 
-    def open(self, path, width):
+    def open(self, place, width):
         self.call("Emulation.setDeviceMetricsOverride", width=width, height=900,
                   deviceScaleFactor=1, mobile=False)
         self.events.clear()
-        self.call("Page.navigate", url=path.as_uri())
+        self.call("Page.navigate", url=place if isinstance(place, str) else place.as_uri())
+        self._await_load()
+
+    def follow(self, script):
+        """Runs a script that leads to another page."""
+        self.events.clear()
+        self.evaluate(script)
+        self._await_load()
+
+    def _await_load(self):
         while not self.events_named("Page.loadEventFired"):
             self._receive()
 

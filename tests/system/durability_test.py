@@ -4,14 +4,17 @@
 import contextlib
 import random
 import resource
+import shutil
 import sqlite3
+import struct
+import subprocess
 import threading
 import unittest
 
 import grpc
 
-from serving import Code, ServingTest, code_of, reading
-from support import refusal
+from serving import Code, ServingTest, code_of, fleet_pb2, reading
+from support import PROGRAM, refusal, started, wait_for
 
 
 def totals(server, host):
@@ -86,6 +89,68 @@ class Durability(ServingTest):
         resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
         server.push(reading("a", 1, iops(1)))
         self.assertEqual(totals(server, "a"), expected(2))
+
+    def test_a_host_can_be_deleted_on_a_full_disk(self):
+        server = self.serve()
+        server.push(reading("b", 0, iops(0)), *(reading("a", i) for i in range(20)))
+        server.advice("a/md0")
+        room = (self.folder / "state/history.sqlite-wal").stat().st_size
+        resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (room, resource.RLIM_INFINITY))
+        self.assertEqual(code_of(lambda: server.push(reading("a", 20))), Code.RESOURCE_EXHAUSTED)
+        server.fleet.DeleteHost(fleet_pb2.DeleteHostRequest(host_name="a"))
+        self.assertEqual(code_of(lambda: server.history("a")), Code.NOT_FOUND)
+        server.push(reading("b", 1, iops(1)))
+        self.assertEqual(totals(server, "b"), expected(2))
+
+    def test_damage_is_logged_and_listed_and_spares_other_hosts(self):
+        server = self.serve()
+        server.push(reading("a", 0, iops=33.125, failed=1), reading("b", 0, iops(0)))
+        server.stop()
+        path = self.folder / "state/history.sqlite"
+        one_bit_apart = [struct.pack("d", rate) for rate in [33.125, 35.125]]
+        path.write_bytes(path.read_bytes().replace(*one_bit_apart))
+        server = self.serve()
+        wait_for(lambda: "a: the history database is damaged" in server.log.read_text())
+        self.assertEqual(code_of(lambda: server.history("a")), Code.DATA_LOSS)
+        listed = server.fleet.ListArrays(fleet_pb2.ListArraysRequest()).arrays[0]
+        self.assertEqual([finding.rule for finding in listed.findings], ["degraded"])
+        self.assertEqual(totals(server, "b"), expected(1))
+        server.fleet.DeleteHost(fleet_pb2.DeleteHostRequest(host_name="a"))
+
+    def test_the_first_releases_history_survives_kills_during_its_upgrade(self):
+        path = self.folder / "state/history.sqlite"
+        path.parent.mkdir()
+        shutil.copyfile("tests/system/released/0.1.0/history.sqlite", path)
+        with contextlib.closing(sqlite3.connect(path)) as database, database:
+            # Large enough for the upgrade to spill into the log long before it commits.
+            for host in range(600):
+                database.execute("INSERT INTO hosts SELECT ?, inventory FROM hosts "
+                                 "WHERE name = 'a'", [f"h{host}"])
+                database.execute("INSERT INTO slices SELECT ?, tier, bucket, starts, ends, slice "
+                                 "FROM slices WHERE host = 'a'", [f"h{host}"])
+            slices = database.execute("SELECT slice FROM slices ORDER BY rowid").fetchall()
+        log = path.with_name("history.sqlite-wal")
+        versions = []
+        for share in [0.05, 0.3, 0.6]:
+            process = started(self, [PROGRAM, "serve", "--listen=127.0.0.1:0", self.state],
+                              stdout=subprocess.DEVNULL)
+            while versions[-1:] != [3] and (
+                    not log.exists() or log.stat().st_size < share * path.stat().st_size):
+                self.assertIsNone(process.poll())
+            process.kill()
+            process.wait()
+            # A copy, so that the next server finds the log as the kill left it.
+            copy = shutil.copytree(path.parent, self.folder / f"copy{share}") / path.name
+            with contextlib.closing(sqlite3.connect(copy)) as database:
+                versions += database.execute("PRAGMA user_version").fetchone()
+        self.assertEqual(versions[0], 1, "the kill came too late")
+        server = self.serve()
+        self.assertEqual(server.history("h599").devices, server.history("a").devices)
+        self.assertTrue(server.fleet.GetModel(fleet_pb2.GetModelRequest(name="a/md0")).model.runs)
+        server.stop()
+        with contextlib.closing(sqlite3.connect(path)) as database:
+            self.assertEqual(database.execute("SELECT slice FROM slices ORDER BY rowid").fetchall(),
+                             slices)
 
     def refused_untouched(self, reason):
         def contents():

@@ -7,11 +7,12 @@ import os
 import queue
 import subprocess
 import threading
+import time
 import unittest
 
 import grpc
 
-from serving import (CHANNEL_OPTIONS, STUBS, Code, FleetStub, Server, ServingTest, code_of,
+from serving import (CHANNEL_OPTIONS, START, STUBS, Code, FleetStub, Server, ServingTest, code_of,
                      fleet_pb2, network_pb2, prediction_pb2, reading)
 from support import PROGRAM, refusal, run, run_json, started, wait_for
 
@@ -20,6 +21,23 @@ def long_simulation():
     array = {"level": "RAID_LEVEL_RAID0", "drive_count": 15, "drive": {"service_seconds": 0.01}}
     return prediction_pb2.PredictRequest(method="simulate", simulation={"cycles": 200_000_000},
                                          scenario={"array": array, "workloads": [{"iops": 1000}]})
+
+
+def long_analysis():
+    array = {"level": "RAID_LEVEL_RAID6", "drive_count": 24, "failed_drive_count": 1,
+             "maintenance": "MAINTENANCE_REBUILD", "drive": {"kind": "DRIVE_KIND_HDD"}}
+    streams = [{"pattern": "PATTERN_SEQUENTIAL", "outstanding": 1 + i % 7, "read_fraction": i % 2,
+                "request_bytes": 4096 * (1 + 5 * i)} for i in range(64)]
+    return prediction_pb2.PredictRequest(method="analytic",
+                                         scenario={"array": array, "workloads": streams})
+
+
+def field(number, content):
+    """A length-delimited field in protobuf's wire format."""
+    size, length = len(content), b""
+    while size > 127:
+        size, length = size >> 7, length + bytes([size & 127 | 128])
+    return bytes([number << 3 | 2]) + length + bytes([size]) + content
 
 
 class Queries(ServingTest):
@@ -71,6 +89,60 @@ class Queries(ServingTest):
         self.assertEqual(code_of(lambda: server.fleet.GetModel(request)), Code.NOT_FOUND)
         self.assertEqual(code_of(lambda: next(watch)), Code.NOT_FOUND)
 
+    def test_advice_on_an_idle_array_rests_on_its_stored_model(self):
+        server = self.serve("--window=1h")
+        server.push(*(reading("a", i, iops=10 + 10 * i) for i in range(7)))
+        busy = server.advice("a/md0").summary.saturation_iops
+        server.push(reading("a", 1000, iops=0))
+        self.assertFalse(server.advice("a/md0").summary.HasField("saturation_iops"))
+        server.fleet.CalibrateArray(fleet_pb2.CalibrateArrayRequest(name="a/md0"))
+        self.assertAlmostEqual(server.advice("a/md0").summary.saturation_iops / busy, 1, delta=0.2)
+
+    def test_a_failure_is_listed_by_its_receipt_whatever_else_takes_long(self):
+        server = self.serve()
+        large = reading("large", 0)
+        for disk in range(1000):
+            device = large.snapshot.devices.add(name=f"disk{disk}")
+            for i in range(8):
+                device.samples.extend(reading("", i, 10 + 10 * i).snapshot.devices[0].samples)
+        server.push(reading("a", 0), large, reading("a", 1, failed=1),
+                    reading("large", 9, failed=1))
+        listed = server.fleet.ListArrays(fleet_pb2.ListArraysRequest(page_size=1000))
+        last = server.fleet.ListArrays(
+            fleet_pb2.ListArraysRequest(page_token=listed.next_page_token))
+        self.assertEqual([array.name for array in [*listed.arrays, *last.arrays]
+                          if array.verdict == "degraded"], ["a/md0", "large/md0"])
+
+    def test_a_wrong_clock_is_reported_and_hides_no_failure(self):
+        server = self.serve()
+        now = (time.time() - START) // 10
+        server.push(reading("a", now + 720), reading("a", now, failed=1))
+        summary = server.advice("a/md0").summary
+        self.assertEqual(summary.verdict, "degraded")
+        self.assertAlmostEqual(summary.clock_skew_seconds, 7200, delta=100)
+        self.assertRegex(server.log.read_text(), "a: the host's clock is .* ahead")
+        self.assertIn("clock is", run("arrays", f"--server={server.address}"))
+
+    def test_pages_of_history_fit_a_default_client(self):
+        server = self.serve()
+        request = reading("a", 0)
+        for device in request.snapshot.devices:
+            for i in range(1, 120):
+                device.samples.add(end_unix_seconds=START + 10 * i, duration_seconds=10,
+                                   latency_buckets=[{"upper_seconds": bar, "per_second": 1}
+                                                    for bar in range(1, 500)])
+        server.push(request)
+        with grpc.insecure_channel(server.address, CHANNEL_OPTIONS[:2]) as channel:
+            ask = FleetStub(channel).GetHistory
+            wanted = fleet_pb2.GetHistoryRequest(host_name="a")
+            self.assertEqual(code_of(lambda: ask(wanted)), Code.RESOURCE_EXHAUSTED)
+            wanted.page_size, count = 1_000_000, 0
+            while count == 0 or wanted.page_token:
+                page = ask(wanted)
+                count += sum(len(device.samples) for device in page.snapshot.devices)
+                wanted.page_token = page.next_page_token
+        self.assertEqual(count, 4 * 120)
+
     def test_health_and_reflection_name_both_services(self):
         channel = self.serve().channel
         check = channel.unary_unary("/grpc.health.v1.Health/Check")
@@ -81,6 +153,8 @@ class Queries(ServingTest):
         for name in [b"stripewise.v1.AdvisorService", b"stripewise.v1.FleetService"]:
             self.assertEqual(check(bytes([0x0a, len(name)]) + name), b"\x08\x01")
             self.assertIn(name, listing)
+            # file_containing_symbol is 4.
+            self.assertIn(b".proto", next(reflect(iter([field(4, name)]))))
 
 
 class Watching(ServingTest):
@@ -127,16 +201,36 @@ class Limits(ServingTest):
         server = self.serve("--max-calls=1")
 
         def probe():
-            return code_of(lambda: server.fleet.GetAccess(fleet_pb2.GetAccessRequest()))
+            return code_of(lambda: server.advisor.Solve(network_pb2.SolveRequest()))
 
         work = None
         while probe() != Code.RESOURCE_EXHAUSTED:
             # The probe may have had the only place.
             if work is None or work.done():
-                work = server.advisor.Predict.future(long_simulation())
+                work = server.advisor.Predict.future(long_analysis())
         self.assertEqual(server.push(reading("a", 0))[0].stored_samples, 4)
+        self.assertEqual(len(server.fleet.ListArrays(fleet_pb2.ListArraysRequest()).arrays), 1)
+        self.assertEqual(code_of(lambda: server.advice("a/md0")), Code.OK)
         work.cancel()
-        wait_for(lambda: probe() == Code.OK)
+        wait_for(lambda: probe() == Code.INVALID_ARGUMENT)
+
+    def test_a_small_request_that_would_parse_to_gigabytes(self):
+        token = self.folder / "token"
+        token.write_text("0123456789abcdef")
+        server = self.serve(f"--token-file={token}")
+        # Fifteen million empty samples, in a device, in a snapshot.
+        request = field(1, field(2, field(2, b"") * 15_000_000))
+        advise = server.channel.unary_unary("/stripewise.v1.AdvisorService/Advise")
+        calls = [advise.future(request) for _ in range(8)]
+        self.assertEqual({call.code() for call in calls}, {Code.UNAUTHENTICATED})
+        reflect = server.channel.stream_stream(
+            "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo")
+        self.assertEqual(code_of(lambda: next(reflect(iter([b"\x78\x01" * 15_000_000])))),
+                         Code.RESOURCE_EXHAUSTED)
+        self.assertLess(server.peak_megabytes(), 150)
+        signed = [("authorization", "Bearer 0123456789abcdef")]
+        self.assertEqual(code_of(lambda: advise(request, metadata=signed)), Code.RESOURCE_EXHAUSTED)
+        self.assertLess(server.peak_megabytes(), 250)
 
     def test_sigterm_ends_streams_and_long_work(self):
         server = self.serve()
@@ -146,11 +240,12 @@ class Limits(ServingTest):
         receipts = server.fleet.PushSnapshots(iter(pending.get, None))
         next(receipts)
         work = server.advisor.Predict.future(long_simulation())
+        analysis = server.advisor.Predict.future(long_analysis())
         watch = server.watch()
         next(watch)
         self.assertEqual(server.stop(), 0)
         self.assertEqual(code_of(lambda: next(watch)), Code.UNAVAILABLE)
-        self.assertNotEqual(work.code(), Code.OK)
+        self.assertNotIn(Code.OK, [work.code(), analysis.code()])
         self.assertEqual(len(self.serve().history("a").devices), 4)
 
 

@@ -139,7 +139,7 @@ class Reading(ServingTest):
             def do_GET(self):
                 seen.append(self.headers)
                 answer = body(urllib.parse.urlsplit(self.path).query) if callable(body) else body
-                self.send_response(code)
+                self.send_response(code() if callable(code) else code)
                 self.send_header("Location", "/elsewhere")
                 self.end_headers()
                 self.wfile.write(answer.encode())
@@ -205,6 +205,15 @@ class Reading(ServingTest):
         self.assertIn("Prometheus warns: remote store is down", snapshot["warnings"])
         self.assertEqual(self.headers[0]["Authorization"], "Bearer 0123456789abcdef")
 
+    def test_a_failure_that_passes_is_tried_again(self):
+        codes = iter([503, 429])
+        nothing = '{"status":"success","data":{"result":[]}}'
+        flaky = self.mock(lambda: next(codes, 200), lambda _: nothing * (len(self.headers) > 2))
+        self.assertNotIn("HTTP", refusal("advise", flaky))
+        for code, tries in [(502, 4), (401, 1)]:
+            self.assertIn(f"HTTP {code}", refusal("advise", self.mock(code, ""), code=1))
+            self.assertEqual(len(self.headers), tries)
+
     def test_only_web_addresses_without_passwords(self):
         self.assertIn("give a URL", refusal("advise", f"--prometheus=file://{self.folder}"))
         with_password = self.mock(200, "").replace("//", "//me:hunter2@")
@@ -218,23 +227,32 @@ class Exporting(ServingTest):
         host = 'n"a\\s\n'
         server.push(reading(host, 0))
         summary = server.advice(f"{host}/md0").summary
+        server.push(reading("b\x1b\r", (time.time() - START) // 10 + 720, failed=1))
         address = server.announced["metrics_address"]
         self.assertRegex(address, r"^127\.0\.0\.1:")
         text = fetch(f"http://{address}/metrics")
         self.assertRegex(text, r'stripewise_requests_total{code="OK",method="GetAdvice"} 1\n')
         self.assertIn('component="drives"', text)
+        self.assertNotRegex(text, "[\x00-\x09\x0b-\x1f]")
+        self.assertRegex(text, r'finding_severity{rule="degraded",host="b\\\\x1b.*} 3\n')
         ours = "".join(line for line in text.splitlines(True) if "stripewise_" in line)
         subprocess.run(["promtool", "check", "metrics"], input=ours, text=True, check=True)
         rules = pathlib.Path("examples/prometheus/alerts.yml").read_text()
-        for name in re.findall(r"stripewise_\w+", rules):
+        dashboard = json.loads(pathlib.Path("examples/prometheus/dashboard.json").read_text())
+        queries = [target["expr"] for panel in dashboard["panels"] for target in panel["targets"]]
+        for name in re.findall(r"stripewise_\w+", rules + " ".join(queries)):
             self.assertIn(f"\n{name}{{", text)
 
         url = start_prometheus(self, self.folder, {"stripewise": address})
-        query = urllib.parse.quote('stripewise_array_headroom_ratio{load="typical"}')
+        query = urllib.parse.quote('stripewise_array_headroom_ratio{load="typical",host!~"b.*"}')
         series, = wait_for(
             lambda: json.loads(fetch(f"{url}/api/v1/query?query={query}"))["data"]["result"])
         self.assertEqual(series["metric"]["host"], host)
         self.assertAlmostEqual(float(series["value"][1]), 1 - 160 / summary.saturation_iops)
+        for query in queries:
+            query = urllib.parse.quote(query.replace("$host", ".*"))
+            self.assertEqual(json.loads(fetch(f"{url}/api/v1/query?query={query}"))["status"],
+                             "success")
 
     def test_a_busy_port_is_an_error(self):
         address = self.serve("--metrics=0").announced["metrics_address"]

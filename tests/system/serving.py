@@ -1,7 +1,10 @@
 """Starts "stripewise serve", and calls it through stubs that are generated from the protos."""
 
+import contextlib
+import http.client
 import importlib
 import json
+import pathlib
 import subprocess
 import sys
 import unittest
@@ -76,6 +79,22 @@ class Server:
 
     def watch(self, name=""):
         return self.fleet.WatchAdvice(fleet_pb2.WatchAdviceRequest(name=name), timeout=120)
+
+    def peak_megabytes(self):
+        status = pathlib.Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+    def http(self, path, body=None, tls=None, method=None, **headers):
+        """The status, headers and text. A body that is no text goes as JSON."""
+        address = self.announced["http_address"]
+        connection = (http.client.HTTPSConnection(address, context=tls, timeout=60) if tls else
+                      http.client.HTTPConnection(address, timeout=60))
+        with contextlib.closing(connection):
+            connection.request(method or ("GET" if body is None else "POST"), path,
+                               json.dumps(body) if isinstance(body, dict) else body,
+                               {name.replace("_", "-"): value for name, value in headers.items()})
+            answer = connection.getresponse()
+            return answer.status, answer.headers, answer.read().decode()
 
     def stop(self):
         self.process.terminate()

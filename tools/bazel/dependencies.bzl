@@ -22,11 +22,13 @@ _LIBRARIES = {
     "gtest": ["gmock"],
     "gtest_main": ["gmock_main"],
     "highway": ["libhwy"],
+    "httplib": ["cpp-httplib"],
     "prometheus": ["prometheus-cpp-pull"],
     "protobuf": ["protobuf"],
     "re2": ["re2"],
     "simdjson": ["simdjson"],
     "sqlite": ["sqlite3"],
+    "ssl": ["libssl", "libcrypto"],
 }
 
 def _pkg_config(context, option, modules):
@@ -39,6 +41,10 @@ def _system_libraries_impl(context):
     # gRPC's reflection library has no pkg-config module.
     targets = ['cc_library(name = "grpc_reflection", linkopts = ["-lgrpc++_reflection"])']
     for name, modules in _LIBRARIES.items():
+        # Upstream's cpp-httplib is one header, with no module. Debian makes a library of it.
+        if name == "httplib" and context.execute(["pkg-config", "--exists"] + modules).return_code != 0:
+            targets.append("cc_library(name = %r)" % name)
+            continue
         compile_flags = _pkg_config(context, "--cflags", modules)
         targets.append("cc_library(name = %r, defines = %r, linkopts = %r)" % (
             name,
@@ -50,11 +56,15 @@ def _system_libraries_impl(context):
         "\n".join(['package(default_visibility = ["//visibility:public"])'] + targets),
     )
 
-_system_libraries = repository_rule(implementation = _system_libraries_impl, local = True)
+system_libraries = repository_rule(
+    implementation = _system_libraries_impl,
+    environ = ["PATH", "PKG_CONFIG_PATH"],
+    local = True,
+)
 
 def stripewise_dependencies(name = "stripewise_system"):
     """Declares the repositories that Stripewise's targets depend on."""
-    _system_libraries(name = name)
+    system_libraries(name = name)
 
     # Debian's Bazel 4 gives no version.
     if native.bazel_version[:2] in ["", "4."]:
