@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "absl/container/flat_hash_map.h"
+#include "base/interruption.h"
 #include "base/status_macros.h"
 #include "snapshot/validation.h"
 
@@ -163,6 +164,7 @@ class NetworkReader {
                                                         const std::string& path, bool background) {
     std::vector<queueing::Visit> visits;
     for (int i = 0; i < messages.size(); ++i) {
+      CheckpointAt(i);
       ASSIGN_OR_RETURN(queueing::Visit visit, ToVisit(messages[i], ElementPath(path, i)));
       if (background && network_.stations[visit.station].load_dependent()) {
         return FieldError(

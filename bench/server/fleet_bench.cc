@@ -12,6 +12,7 @@
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
+#include <ctime>
 #include <deque>
 #include <map>
 #include <mutex>
@@ -42,6 +43,8 @@ constexpr int kPushThreads = 8;
 constexpr int kPeriodSeconds = 60;
 constexpr double kMeanPauseSeconds = 0.05;
 constexpr double kMostMegabytes = 1000;
+
+const auto kStart = static_cast<double>(std::time(nullptr));
 
 class Timings {
  public:
@@ -107,7 +110,7 @@ v1::PushSnapshotsRequest Report(const std::string& host, int round, std::mt19937
     snapshot.mutable_arrays(0)->add_members()->set_name(device.name());
     const double busy = mean_busy * std::uniform_real_distribution(0.95, 1.05)(random);
     v1::Sample& sample = *device.add_samples();
-    sample.set_end_unix_seconds(1.7e9 + round * kPeriodSeconds);
+    sample.set_end_unix_seconds(kStart + round * kPeriodSeconds);
     sample.set_duration_seconds(kPeriodSeconds);
     sample.set_busy_fraction(busy);
     sample.set_reads_per_second(0.7 * busy / 0.008);
@@ -260,9 +263,9 @@ void FailDrives(Run& run) {
   for (int count = 0; run.GoesOn(); ++count) {
     // Its name sorts before all others.
     const std::string host = absl::StrCat("failing", 999'999 - count);
-    run.timings.Time("push", [&] { return pusher.Push(Report(host, 0, random)); });
+    run.timings.Time("push", [&] { return pusher.Push(Report(host, -1, random)); });
     std::this_thread::sleep_for(std::chrono::seconds(2));
-    v1::PushSnapshotsRequest failed = Report(host, 1, random);
+    v1::PushSnapshotsRequest failed = Report(host, 0, random);
     failed.mutable_snapshot()->mutable_arrays(0)->mutable_members(0)->set_role(
         v1::Member::ROLE_FAILED);
     run.timings.Time("failure", [&] {

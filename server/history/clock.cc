@@ -68,7 +68,7 @@ bool Remember(std::uint64_t digest, double date, HostClock& clock) {
 bool KeepsPace(const HostClock& clock, const Dates& dates, double now) {
   constexpr double kJitter = 0.25;
   const double advance = dates.end - clock.last_dated_seconds();
-  return dates.is_single && advance > 0 &&
+  return clock.last_arrived_seconds() > 0 && dates.is_single && advance > 0 &&
          std::abs(now - clock.last_arrived_seconds() - advance) <= kJitter * advance;
 }
 

@@ -27,6 +27,12 @@ TEST_F(ClockTest, OneSnapshotFromTheFutureHidesNothing) {
   EXPECT_EQ(store_->Outline("a", kNow + 3601).value().skew_seconds, std::nullopt);
 }
 
+TEST_F(ClockTest, AnOldCaptureIsNoSkewUntilTheNextKeepsPace) {
+  EXPECT_FALSE(Add(MirrorAt(kStart, 0)).has_clock_skew_seconds());
+  EXPECT_FALSE(Add(MirrorAt(kStart + 10, 0)).has_clock_skew_seconds());
+  EXPECT_EQ(Add(MirrorAt(kStart + 20, 0), kNow + 10).clock_skew_seconds(), kStart + 10 - kNow);
+}
+
 TEST_F(ClockTest, ARepairWinsOverTheFutureToo) {
   Add(MirrorAt(kNow + 7200, 1));
   Add(MirrorAt(kNow + 10, 0), kNow + 10);

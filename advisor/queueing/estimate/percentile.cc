@@ -6,6 +6,7 @@
 
 #include "advisor/numeric/quiet_math.h"
 #include "advisor/queueing/estimate/traffic.h"
+#include "base/interruption.h"
 
 namespace stripewise::queueing {
 namespace {
@@ -130,6 +131,7 @@ std::vector<Surroundings> SurroundingsOf(const Network& network, const Solution&
 double ClassPercentile(const Network& network, const JobClass& job_class, const ClassState& state,
                        const std::vector<Surroundings>& around,
                        const EstimateConstants& constants) {
+  Checkpoint();
   // Each visit's time with no queue, and their sums by station, to share out the waiting.
   std::vector<double> services;
   std::vector<double> unloaded;

@@ -6,6 +6,7 @@
 #include <eigen3/Eigen/LU>
 #include <vector>
 
+#include "advisor/queueing/methods/dense.h"
 #include "base/interruption.h"
 
 // The unknowns are each class's cycle rate y = X / N, and each queue's closed jobs Q, spare time g
@@ -50,7 +51,7 @@ struct Linearization {
   // system do, skipping the zeros makes it quadratic in the classes, not cubic.
   MatrixXd Feedback() const {
     if (8 * (coupling.array() != 0).count() > coupling.size())
-      return coupling * response.transpose();
+      return Product(coupling, response.transpose());
     MatrixXd transposed = MatrixXd::Zero(own.size(), own.size());
     for (Index u = 0; u < drift.size(); ++u) {
       for (Index c = 0; c < own.size(); ++c) {
@@ -66,14 +67,14 @@ struct Linearization {
     if (own.size() <= drift.size()) {
       MatrixXd system = Feedback();
       system.diagonal() += own;
-      return system.partialPivLu().solve(target);
+      return SolveDense(std::move(system), target);
     }
     const MatrixXd scaled = own.cwiseInverse().asDiagonal() * coupling;
     const VectorXd alone = target.cwiseQuotient(own);
-    MatrixXd system = response.transpose() * scaled;
+    MatrixXd system = Product(response.transpose(), scaled);
     system.diagonal().array() += 1;
     const VectorXd pushed = response.transpose() * alone;
-    return alone - scaled * VectorXd(system.partialPivLu().solve(pushed));
+    return alone - scaled * SolveDense(std::move(system), pushed);
   }
 
   VectorXd own, imbalance, drift;
