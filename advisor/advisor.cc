@@ -125,11 +125,14 @@ absl::StatusOr<std::vector<std::string>> ArrayNames(const v1::Snapshot& snapshot
     return ArrayNames(converted);
   }
   std::vector<std::string> names;
-  if (snapshot.arrays().empty() && snapshot.runs().empty() &&
+  const bool only_describes_drives =
+      snapshot.arrays().empty() && snapshot.runs().empty() &&
       std::ranges::all_of(snapshot.devices(),
-                          [](const v1::Device& device) { return device.samples().empty(); }))
-    return names;
-  ASSIGN_OR_RETURN(const auto targets, topology::FindTargets(snapshot, {}));
+                          [](const v1::Device& device) { return device.samples().empty(); });
+  const auto found = topology::FindTargets(snapshot, {});
+  if (!found.ok() && only_describes_drives) return names;
+  RETURN_IF_ERROR(found.status());
+  const std::vector<topology::Target>& targets = *found;
   names.reserve(targets.size());
   for (const topology::Target& target : targets) names.push_back(target.array.name());
   return names;

@@ -41,7 +41,7 @@ std::string Typed(const char* type, Members more = {}) {
 template <class Part>
 std::string CommentOn(const Part& part) {
   google::protobuf::SourceLocation location;
-  part.GetSourceLocation(&location);
+  if (!part.GetSourceLocation(&location)) return "";
   std::ranges::replace(location.leading_comments, '\n', ' ');
   absl::RemoveExtraAsciiWhitespace(&location.leading_comments);
   return location.leading_comments;

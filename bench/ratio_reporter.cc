@@ -9,6 +9,16 @@
 namespace stripewise::bench {
 namespace {
 
+// Google Benchmark 1.8 renamed it.
+template <class Run>
+bool HasFailed(const Run& run) {
+  if constexpr (requires { run.skipped; }) {
+    return static_cast<bool>(run.skipped);
+  } else {
+    return run.error_occurred;
+  }
+}
+
 class FastestTimes : public benchmark::ConsoleReporter {
  public:
   FastestTimes() : ConsoleReporter(OO_Tabular) {}
@@ -16,8 +26,8 @@ class FastestTimes : public benchmark::ConsoleReporter {
   void ReportRuns(const std::vector<Run>& runs) override {
     ConsoleReporter::ReportRuns(runs);
     for (const Run& run : runs) {
-      failed = failed || run.error_occurred;
-      if (run.error_occurred || run.run_type != Run::RT_Iteration) continue;
+      failed = failed || HasFailed(run);
+      if (HasFailed(run) || run.run_type != Run::RT_Iteration) continue;
       const double total =
           run.run_name.time_type.empty() ? run.cpu_accumulated_time : run.real_accumulated_time;
       const double time = total / static_cast<double>(run.iterations);

@@ -47,7 +47,7 @@ Markup Tiles(const v1::ArrayAdvice& advice) {
                                "limited by ", Bottlenecks(advice)));
   }
   if (advice.has_typical_headroom())
-    tiles += Tile("Capacity in use", Percent(load.iops() / saturation.iops()),
+    tiles += Tile("Load, of that limit", Percent(load.iops() / saturation.iops()),
                   "headroom: " + HeadroomText(advice, advice.typical_headroom()));
   return tiles.empty() ? tiles : Styled("div", "tiles", tiles);
 }
@@ -198,6 +198,10 @@ Markup ChangeTable(const v1::ArrayAdvice& advice) {
       what += Element("small", "To undo it:") + CommandBlock(change.undo_commands());
     rows.push_back({absl::StrCat(rows.size(), "."), what,
                     Element("b", Gain(change)) + Element("small", GainRange(change))});
+  }
+  if (std::ranges::all_of(advice.recommendations(),
+                          [](const auto& change) { return Gain(change).empty(); })) {
+    for (std::vector<Markup>& row : rows) row.pop_back();
   }
   return Table(rows);
 }

@@ -11,6 +11,7 @@
 #include "report/fleet_page.h"
 #include "report/quantities.h"
 #include "report/site.h"
+#include "report/timeline_charts.h"
 
 namespace stripewise::report {
 namespace {
@@ -18,6 +19,11 @@ namespace {
 std::string AgeOf(const v1::FindingRecord& record, double now) {
   return absl::StrCat(record.rule(), ", first seen ", Ago(record.first_seen_unix_seconds(), now),
                       " (", wording::Instant(record.first_seen_unix_seconds()), ")");
+}
+
+Markup TroubleNotice(const v1::ArraySummary& array, double now) {
+  const std::string trouble = HostTrouble(array, now);
+  return trouble.empty() ? Markup() : Notice(Colour::kOrange, trouble);
 }
 
 Markup ClearedTable(const v1::GetAdviceResponse& array) {
@@ -49,8 +55,11 @@ Markup ProcessorChart(const v1::MeasuredController& measured) {
                                      : std::reduce(cores.begin(), cores.end()) / cores.size()});
     if (cores.size() > 1) busiest.points.push_back({time, std::ranges::max(cores)});
   }
-  return XyChart("Processor over time", {"time since " + wording::Instant(start), Duration},
-                 {"busy", Percent, 1}, {mean, busiest}, 240);
+  const auto [time, unit] = TimeAxisOf(std::max(end - start, 1.0), wording::Instant(start));
+  for (Series* series : {&mean, &busiest}) {
+    for (Point& point : series->points) point.x /= unit;
+  }
+  return XyChart("Processor over time", time, {"busy", Percent, 1}, {busiest, mean}, 240);
 }
 
 // The controller's own findings are on each of its arrays.
@@ -86,17 +95,14 @@ std::string ArrayPage(const v1::GetAdviceResponse& array, double now, const Rewo
   Markup context = Link(Address("", {{"q", host + "/"}}), "All arrays of " + host);
   if (array.has_controller())
     context += "; served by " + ControllerLink(host, array.controller().name());
-  context += "; advised on " + Ago(summary.advised_unix_seconds(), now);
-  const std::string trouble = HostTrouble(summary, now);
+  context += "; this advice is from " + Ago(summary.advised_unix_seconds(), now);
   std::vector<std::string> ages;
   for (const v1::FindingRecord& record : array.findings()) ages.push_back(AgeOf(record, now));
   v1::ArrayAdvice advice = array.advice();
   advice.set_name(summary.name());
-  return SitePage(summary.name(),
-                  Styled("p", "soft", context) +
-                      (trouble.empty() ? Markup() : Notice(Colour::kOrange, trouble)) +
-                      ArraySection(advice, reword, ages) +
-                      Section("Findings that have cleared", ClearedTable(array)));
+  return SitePage(summary.name(), Styled("p", "soft", context) + TroubleNotice(summary, now) +
+                                      ArraySection(advice, reword, ages) +
+                                      Section("Findings that have cleared", ClearedTable(array)));
 }
 
 std::string ControllerPage(const std::string& host,
@@ -110,9 +116,10 @@ std::string ControllerPage(const std::string& host,
   summaries.reserve(arrays.size());
   for (const v1::GetAdviceResponse& array : arrays) summaries.push_back(array.summary());
   return SitePage(host + "/" + controller.name(),
-                  Styled("p", "soft", context) + ControllerSection(controller) +
-                      FindingsAndChanges(arrays, now) +
-                      Section("Processor over time", ProcessorChart(measured)) +
+                  Styled("p", "soft", context) + TroubleNotice(summaries[0], now) +
+                      ControllerSection(controller, FindingsAndChanges(arrays, now) +
+                                                        Section("Processor over time",
+                                                                ProcessorChart(measured))) +
                       Section("Its arrays", ArrayTable(summaries, now)));
 }
 

@@ -47,11 +47,13 @@ Markup Box(double x, double y, double width, double height, const std::string& s
 }
 
 Markup Picture(const std::string& title, double width, double height, const Markup& content) {
-  return Element("svg",
-                 {{"viewBox", absl::StrCat("0 0 ", width, " ", height)},
-                  {"role", "img"},
-                  {"aria-label", title}},
-                 content);
+  // A wide one scrolls in a narrow window, where its labels would be too small to read.
+  const Markup picture = Element("svg",
+                                 {{"viewBox", absl::StrCat("0 0 ", width, " ", height)},
+                                  {"role", "img"},
+                                  {"aria-label", title}},
+                                 content);
+  return Styled("div", width < kWidth ? "narrow" : "scroll wide", picture);
 }
 
 // Ends the axis on a tick, and returns the step between ticks: 1, 2 or 5 times a power of ten.

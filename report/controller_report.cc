@@ -154,14 +154,23 @@ void AddController(const v1::ControllerAdvice& controller, Page& page) {
   }
 }
 
-Markup ControllerSection(const v1::ControllerAdvice& controller) {
+Markup ControllerSection(const v1::ControllerAdvice& controller, const Markup& news) {
+  Markup budgets = TextTable(BudgetRows(controller));
+  if (!budgets.empty()) {
+    budgets =
+        Element(
+            "small",
+            "The most core time that a request may take without holding the rest back: in all, for "
+            "each KiB, and while it serves its partner's arrays too. Then what one takes today.") +
+        Styled("div", "whole", budgets);
+  }
   return Element(
       "article",
       Element("h1",
               absl::StrCat(ControllerTitle(controller), ": ", ControllerVerdict(controller))) +
-          Facts(ControllerLines(controller)) +
+          Facts(ControllerLines(controller)) + news +
           Section("Volumes", TextTable(VolumeRows(controller))) +
-          Section("Time budget for a request", TextTable(BudgetRows(controller))) +
+          Section("Time budget for a request", budgets) +
           Section("What the counters cannot tell apart",
                   Bullets({controller.unknowns().begin(), controller.unknowns().end()})));
 }

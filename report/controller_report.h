@@ -13,7 +13,8 @@ namespace stripewise::report {
 bool IsWorthShowing(const v1::ControllerAdvice& controller);
 
 void AddController(const v1::ControllerAdvice& controller, Page& page);
-Markup ControllerSection(const v1::ControllerAdvice& controller);
+// `news` goes between its figures and its tables.
+Markup ControllerSection(const v1::ControllerAdvice& controller, const Markup& news = {});
 
 }  // namespace stripewise::report
 

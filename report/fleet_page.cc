@@ -32,7 +32,9 @@ bool Matches(const v1::ArraySummary& array, const std::vector<std::string>& word
     absl::StrAppend(&text, " ", finding.rule(), " ", SeverityLabel(finding.severity()), " ",
                     absl::StrJoin(finding.devices(), " "));
   text = Lower(text);
-  return std::ranges::all_of(words, [&](const std::string& word) { return Contains(text, word); });
+  return std::ranges::all_of(words, [&](const std::string& word) {
+    return word.ends_with('/') ? text.starts_with(word) : Contains(text, word);
+  });
 }
 
 Markup FleetTiles(const std::vector<v1::ArraySummary>& arrays, double now) {
@@ -54,7 +56,7 @@ Markup SearchForm(const std::string& search) {
                         {"name", "q"},
                         {"value", search},
                         {"aria-label", "Search"},
-                        {"placeholder", "Host, array, drive, verdict or rule"}}) +
+                        {"placeholder", "Host, array, faulty drive, verdict or rule"}}) +
                      Element("button", "Search"));
 }
 
@@ -62,15 +64,18 @@ Markup VerdictCell(const v1::ArraySummary& array, double now) {
   Markup cell =
       array.severity() > v1::SEVERITY_INFO ? SeverityBadge(array.severity()) + " " : Markup();
   cell += array.verdict().empty() ? "not advised on yet" : array.verdict();
-  for (const v1::FindingRecord& finding : array.findings()) {
+  if (!array.findings().empty()) {
+    // The first is the cause. The array's own page has the rest in words.
+    const v1::FindingRecord& first = array.findings(0);
     constexpr int kMostNamed = 4;
     const std::string devices =
-        finding.devices_size() > kMostNamed
-            ? Count(finding.devices_size(), "drive")
-            : wording::List({finding.devices().begin(), finding.devices().end()});
-    cell += Element("small",
-                    absl::StrCat(finding.rule(), devices.empty() ? "" : " on ", devices,
-                                 ", first seen ", Ago(finding.first_seen_unix_seconds(), now)));
+        first.devices_size() > kMostNamed
+            ? Count(first.devices_size(), "drive")
+            : wording::List({first.devices().begin(), first.devices().end()});
+    const int more = array.findings_size() - 1;
+    cell += Element("small", absl::StrCat(devices.empty() ? "" : devices + "; ", "first seen ",
+                                          Ago(first.first_seen_unix_seconds(), now),
+                                          more == 0 ? "" : "; " + Count(more, "more finding")));
   }
   return cell + Element("small", HostTrouble(array, now));
 }
@@ -122,7 +127,8 @@ std::string FleetPage(std::vector<v1::ArraySummary> arrays, const std::string& s
   }
   body += Styled("p", "soft", "As of " + wording::Instant(now)) + FleetTiles(arrays, now) +
           SearchForm(search);
-  const std::vector<std::string> words = absl::StrSplit(Lower(search), ' ', absl::SkipEmpty());
+  std::vector<std::string> words = absl::StrSplit(Lower(search), ' ', absl::SkipEmpty());
+  if (search.ends_with('/')) words = {Lower(search)};
   std::erase_if(arrays, [&](const v1::ArraySummary& array) { return !Matches(array, words); });
   if (arrays.empty())
     return SitePage("Fleet", body + Element("p", "No array matches. " + Link("./", "Show all")));

@@ -15,7 +15,7 @@
 namespace stripewise::report {
 
 // Worst first. An array is shown if its name, verdict, rules or devices hold every word of
-// `search`. Pages count from 1.
+// `search`. "HOST/" gives one host. Pages count from 1.
 std::string FleetPage(std::vector<v1::ArraySummary> arrays, const std::string& search,
                       std::uint64_t page, double now);
 

@@ -34,7 +34,7 @@ p, ul { margin: 4px 0 }
 small { display: block; font-size: 13px }
 footer { margin-top: 28px; font-size: 13px }
 .tiles, .columns { display: grid; gap: 12px; margin-top: 14px;
-  grid-template-columns: repeat(auto-fit, minmax(160px, 1fr)) }
+  grid-template-columns: repeat(auto-fit, minmax(140px, 1fr)) }
 .columns { gap: 0 28px; margin: 0; grid-template-columns: repeat(auto-fit, minmax(min(380px, 100%), 1fr)) }
 .tile { background: var(--panel); border-radius: 8px; padding: 10px 14px }
 .tile b { font-size: 21px }
@@ -48,6 +48,8 @@ th { color: var(--soft); font-size: 13px; font-weight: 500 }
 .c4 { --c: var(--c4) } .c5 { --c: var(--c5) }
 figure { margin: 0 }
 svg { width: 100%; height: auto; display: block }
+.wide svg { min-width: 680px }
+.narrow svg { max-width: 520px }
 svg text { font-size: 13px; fill: var(--soft) }
 svg text.label { fill: var(--c); font-weight: 600; paint-order: stroke; stroke: var(--paper); stroke-width: 4px }
 .grid { stroke: var(--rule) }
@@ -62,7 +64,7 @@ svg text.label { fill: var(--c); font-weight: 600; paint-order: stroke; stroke: 
 .h4 { opacity: .54 } .h5 { opacity: .69 } .h6 { opacity: .84 }
 pre { background: var(--panel); border-radius: 6px; margin: 6px 0; padding: 8px 10px;
   white-space: pre-wrap; overflow-wrap: anywhere; font-size: 13px }
-pre code { display: block; user-select: all; cursor: text }
+pre code { display: block; user-select: all; padding-left: 2ch; text-indent: -2ch }
 a { color: var(--c0) }
 nav { display: flex; flex-wrap: wrap; gap: 4px 18px; padding-bottom: 10px; margin-bottom: 14px;
   border-bottom: 1px solid var(--rule) }

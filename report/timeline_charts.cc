@@ -11,24 +11,6 @@
 namespace stripewise::report {
 namespace {
 
-struct TimeAxis {
-  Axis axis;
-  double unit_seconds = 1;
-};
-
-TimeAxis TimeAxisOf(const v1::Timeline& timeline) {
-  const v1::TimelinePoint& last = *timeline.points().rbegin();
-  const double length = last.offset_seconds() + last.duration_seconds();
-  const auto [unit, name] = length >= 4 * 86'400 ? std::pair(86'400.0, "days")
-                            : length >= 3 * 3600 ? std::pair(3600.0, "hours")
-                            : length >= 300      ? std::pair(60.0, "minutes")
-                                                 : std::pair(1.0, "seconds");
-  const std::string start = timeline.has_start_unix_seconds()
-                                ? wording::Instant(timeline.start_unix_seconds())
-                                : "the start of the log";
-  return {{name + (" from " + start), Figure, length / unit}, unit};
-}
-
 // Of a long row of drives, the slowest.
 std::vector<HeatRow> MemberRows(const v1::Timeline& timeline, double unit_seconds) {
   constexpr size_t kMostRows = 32;
@@ -54,11 +36,23 @@ std::vector<HeatRow> MemberRows(const v1::Timeline& timeline, double unit_second
 
 }  // namespace
 
+TimeAxis TimeAxisOf(double length, const std::string& start) {
+  const auto [unit, name] = length >= 4 * 86'400 ? std::pair(86'400.0, "days")
+                            : length >= 3 * 3600 ? std::pair(3600.0, "hours")
+                            : length >= 300      ? std::pair(60.0, "minutes")
+                                                 : std::pair(1.0, "seconds");
+  return {{name + (" from " + start), Figure, length / unit}, unit};
+}
+
 Markup TimelineCharts(const v1::ArrayAdvice& advice) {
   constexpr double kChartHeight = 200;
   const v1::Timeline& timeline = advice.timeline();
   if (timeline.points().empty()) return {};
-  const auto [time, unit] = TimeAxisOf(timeline);
+  const v1::TimelinePoint& last = *timeline.points().rbegin();
+  const auto [time, unit] =
+      TimeAxisOf(last.offset_seconds() + last.duration_seconds(),
+                 timeline.has_start_unix_seconds() ? wording::Instant(timeline.start_unix_seconds())
+                                                   : "the start of the log");
   std::vector<Series> latencies;
   for (const v1::Incident& incident : advice.incidents()) {
     latencies.push_back({latencies.empty() ? "incident" : "",

@@ -159,7 +159,7 @@ void StripeMap::ReadMirror(std::int64_t stripe, std::int64_t from, std::int64_t 
                          std::ranges::count(write_mostly_, io.drive) > 0;
     (shunned ? last_resort : copies).push_back(io);
   }
-  if (copies.empty()) copies = {last_resort[0]};
+  if (copies.empty()) copies.push_back(last_resort.at(0));
   plan.reads.push_back({copies[0], {copies.begin() + 1, copies.end()}});
 }
 

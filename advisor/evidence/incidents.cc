@@ -46,6 +46,8 @@ std::vector<UsualLevel> UsualLevels(const std::vector<Moment>& moments) {
     const double low = Quantile(waits, 0.25);
     // Where waits scatter by chance, the threshold is five deviations above the median: the lower
     // quartile of a normal variable is two thirds of one below it. A wider scatter is two levels.
+    if (Median(waits) > kUnusualRatio * low)
+      std::erase_if(waits, [&](double wait) { return wait > kUnusualRatio * low; });
     const double scatter = std::min(Median(waits) / low, kUnusualRatio / 2);
     const double threshold =
         std::max(low * std::max(kUnusualRatio, std::pow(scatter, 8.5)), low + kUnusualExtraSeconds);

@@ -70,7 +70,8 @@ void ScanLines(benchmark::State& state) {
   const std::string& log = Log();
   while (state.KeepRunning()) {
     for (size_t at = log.find('\n'); at != std::string::npos; at = log.find('\n', at + 1)) {
-      benchmark::DoNotOptimize(log[at]);
+      char line_end = log[at];
+      benchmark::DoNotOptimize(line_end);
     }
   }
   CountBytes(state);

@@ -20,7 +20,7 @@ namespace {
 
 constexpr Flag kListen = {"--listen", "ADDRESS", "HOST:PORT or unix:PATH (127.0.0.1:50551)",
                           "Options", "address"};
-constexpr Flag kMetrics = {"--metrics", "ADDRESS", "Serve /metrics on a PORT or HOST:PORT",
+constexpr Flag kMetrics = {"--metrics", "ADDRESS", "Serve /metrics to all, on a [HOST:]PORT",
                            "Options", "metrics_address"};
 constexpr Flag kMaxCalls = {"--max-calls", "COUNT", "Of each kind at once (default 32)"};
 constexpr Flag kMaxMemory = {"--max-request-memory", "SIZE",

@@ -116,7 +116,8 @@ void AddController(const std::string& name, const std::string& partner, const st
     const MadeUpController::Registers& registers = firmware.registers();
     stripewise::v1::CounterReading& of_cores = *cores.add_readings();
     of_cores.set_unix_seconds(kStart + 60 * minute);
-    of_cores.mutable_core_busy_ticks()->Resize(MadeUpController::kCores, registers.busy_ticks);
+    for (int core = 0; core < MadeUpController::kCores; ++core)
+      of_cores.add_core_busy_ticks(registers.busy_ticks);
     stripewise::v1::CounterReading& of_group = *requests.add_readings();
     of_group.set_unix_seconds(of_cores.unix_seconds());
     of_group.set_reads(registers.reads);

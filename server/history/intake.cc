@@ -241,8 +241,9 @@ absl::StatusOr<Added> Intake::Write(int max_arrays, Connection& database) {
   Arrival arrival{.time = DateOf(snapshot_).value_or(now_)};
   bool same_samples = false;
   if (!digest_.empty()) {
-    ASSIGN_OR_RETURN(arrival.is_resent, IsRepeat(host, digest_, database));
+    ASSIGN_OR_RETURN(const bool same_snapshot, IsRepeat(host, digest_, database));
     ASSIGN_OR_RETURN(same_samples, IsRepeat(host, digest_of_samples_, database));
+    same_samples = same_samples || same_snapshot;
   }
   if (digest_.empty() && DateOf(snapshot_)) {
     ASSIGN_OR_RETURN(arrival, Arrive(snapshot_, reporter_, now_, inventory, database));
@@ -252,6 +253,8 @@ absl::StatusOr<Added> Intake::Write(int max_arrays, Connection& database) {
   Added added;
   RETURN_IF_ERROR(AddMeasurements(arrival.is_resent || same_samples, database, added));
   if (arrival.is_resent) return added;
+  // Without dates it describes the host as of now, although its samples are known.
+  if (same_samples) ForEachSampled(snapshot_, [](auto& thing) { thing.clear_samples(); });
 
   if (arrival.skew_seconds != 0) added.receipt.set_clock_skew_seconds(arrival.skew_seconds);
   added.skew_is_new = arrival.skew_seconds != 0 && !had_skew;

@@ -19,8 +19,8 @@ constexpr char kJsonType[] = "application/json";
 // Proxies close a stream that is silent for a minute or so.
 constexpr std::chrono::seconds kBetweenHeartbeats{15};
 
-std::string ErrorJson(const absl::Status& status) {
-  return absl::StrCat(R"({"error":{"code":)", HttpStatusOf(status.code()), R"(,"status":)",
+std::string ErrorJson(const absl::Status& status, int code) {
+  return absl::StrCat(R"({"error":{"code":)", code, R"(,"status":)",
                       api::JsonText(absl::StatusCodeToString(status.code())), R"(,"message":)",
                       api::JsonText(std::string(status.message())), "}}\n");
 }
@@ -42,9 +42,10 @@ absl::Status AnswerRoute(const calls::Route& route, const Visit& visit) {
 
 bool CheckMethod(const char* wanted, Exchange& exchange) {
   if (exchange.method == wanted) return true;
-  JsonApi::Refuse(absl::InvalidArgumentError(absl::StrCat("use ", wanted, " on this path")),
-                  exchange);
+  const absl::Status wrong =
+      absl::InvalidArgumentError(absl::StrCat("use ", wanted, " on this path"));
   exchange.status = 405;
+  exchange.body = ErrorJson(wrong, exchange.status);
   exchange.answer_headers.emplace("Allow", wanted);
   return false;
 }
@@ -63,7 +64,7 @@ JsonApi::JsonApi(fleet::Fleet* fleet)
 void JsonApi::Refuse(const absl::Status& status, Exchange& exchange) {
   exchange.status = HttpStatusOf(status.code());
   exchange.content_type = kJsonType;
-  exchange.body = ErrorJson(status);
+  exchange.body = ErrorJson(status, exchange.status);
   if (absl::IsUnauthenticated(status))
     exchange.answer_headers.emplace("WWW-Authenticate", "Bearer");
 }
@@ -115,7 +116,8 @@ absl::Status JsonApi::Watch(const Visit& visit) const {
           return json.ok() && send(absl::StrCat("data: ", *json, "\n"));
         });
     // "error" is the name of a browser's own event.
-    if (begun) send(absl::StrCat("event: end\ndata: ", ErrorJson(end), "\n"));
+    if (begun)
+      send(absl::StrCat("event: end\ndata: ", ErrorJson(end, HttpStatusOf(end.code())), "\n"));
     return end;
   });
 }

@@ -163,14 +163,14 @@ TEST(Controllers, OtherProgramsTimeIsNoCost) {
 TEST(Controllers, OneCoreOrThreadCanBeTheLimitWhileTheMeanIsLow) {
   const v1::AdviseResponse by_core =
       AdviceOnHost([](int /*step*/, double kernel, v1::Sample& sample) {
-        sample.mutable_core_busy_fractions()->Resize(16, 0.01);
+        SetCores(sample, 16, 0.01);
         sample.set_core_busy_fractions(5, kernel);
       });
   EXPECT_EQ(by_core.controllers(0).hot_spot(), "core 5");
   EXPECT_NEAR(by_core.arrays(0).saturation().iops(), 50'000, 100);
   const v1::AdviseResponse by_thread =
       AdviceOnHost([](int /*step*/, double kernel, v1::Sample& sample) {
-        sample.mutable_core_busy_fractions()->Resize(16, kernel / 16);
+        SetCores(sample, 16, kernel / 16);
         v1::ThreadLoad& thread = *sample.add_threads();
         thread.set_name("md0_raid5");
         thread.set_busy_fraction(kernel);

@@ -13,6 +13,11 @@
 
 namespace stripewise::testing {
 
+// Adds cores until there are so many.
+inline void SetCores(v1::Sample& sample, int count, double busy) {
+  while (sample.core_busy_fractions_size() < count) sample.add_core_busy_fractions(busy);
+}
+
 struct PairRecipe {
   // The owner of each array, which are rg0, rg1 and so on.
   std::vector<std::string> owners = {"A", "B"};
@@ -73,7 +78,7 @@ inline v1::Snapshot MadeUpPair(const PairRecipe& recipe) {
                 kPairCores;
       }
       busy = std::clamp(busy * (1 + recipe.noise * std::normal_distribution()(random)), 0.0, 1.0);
-      (*controller.add_samples() = timed).mutable_core_busy_fractions()->Resize(kPairCores, busy);
+      SetCores(*controller.add_samples() = timed, kPairCores, busy);
     }
   }
   return snapshot;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <string>
 
+#include "api/json.h"
 #include "google/protobuf/struct.pb.h"
 #include "google/protobuf/util/json_util.h"
 #include "gtest/gtest.h"
@@ -71,14 +72,10 @@ void FillEveryField(double number, Message& message) {
 }
 
 TEST(JsonLine, WritesEveryFieldAsProtobufDoes) {
-  google::protobuf::util::JsonPrintOptions options;
-  options.always_print_primitive_fields = true;
-  options.preserve_proto_field_names = true;
   for (const double number : {0.0, 1 / 3.0, 1e-300, 1e21, HUGE_VAL, -HUGE_VAL, std::nan("")}) {
     v1::SolveResponse response;
     FillEveryField(number, response);
-    std::string expected;
-    ASSERT_TRUE(google::protobuf::util::MessageToJsonString(response, &expected, options).ok());
+    const std::string expected = ToJson(response, JsonLayout::kOneLine).value();
     const std::string line = JsonLine(response);
     EXPECT_EQ(line.find('\n'), line.size() - 1);
     EXPECT_EQ(AsProtobufReads<google::protobuf::Struct>(line),

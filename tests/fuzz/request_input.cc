@@ -19,7 +19,9 @@ std::unique_ptr<pb::Message> ReadRequest(std::string_view input) {
 }
 
 std::string WriteRequest(const pb::Message& request) {
-  return "# " + request.GetTypeName() + "\n" + request.DebugString();
+  std::string text;
+  if (!pb::TextFormat::PrintToString(request, &text)) return "";
+  return "# " + std::string(request.GetTypeName()) + "\n" + text;
 }
 
 }  // namespace stripewise::fuzz

@@ -33,6 +33,17 @@ TEST_F(ClockTest, AnOldCaptureIsNoSkewUntilTheNextKeepsPace) {
   EXPECT_EQ(Add(MirrorAt(kStart + 20, 0), kNow + 10).clock_skew_seconds(), kStart + 10 - kNow);
 }
 
+TEST_F(ClockTest, WithoutDatesTheLatestToArriveWinsEvenIfItCameBefore) {
+  double now = kNow;
+  for (const int failed : {0, 1, 0}) {
+    v1::Snapshot snapshot = MirrorAt(0, failed);
+    snapshot.mutable_devices(0)->mutable_samples(0)->clear_end_unix_seconds();
+    Add(snapshot, now++);
+    EXPECT_EQ(Failed(), failed);
+  }
+  EXPECT_EQ(store_->Array("a/md0").value().newest_sample_unix_seconds(), kNow);
+}
+
 TEST_F(ClockTest, ARepairWinsOverTheFutureToo) {
   Add(MirrorAt(kNow + 7200, 1));
   Add(MirrorAt(kNow + 10, 0), kNow + 10);

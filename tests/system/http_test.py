@@ -45,7 +45,7 @@ class Methods(HttpTest):
                 ("advise", None, 405, "INVALID_ARGUMENT", "POST")]:
             status, _, text = server.http(f"/v1/{path}", body)
             error = json.loads(text)["error"]
-            self.assertEqual((status, error["status"]), (code, name), text)
+            self.assertEqual((status, error["code"], error["status"]), (code, code, name), text)
             self.assertIn(reason, error["message"])
 
     def test_a_watcher_gets_each_change_and_the_end(self):
