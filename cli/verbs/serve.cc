@@ -159,7 +159,7 @@ absl::Status RunServe(const Arguments& arguments) {
 
 Verb ServeVerb() {
   return {.name = "serve",
-          .summary = "Answer over gRPC and HTTP, and keep hosts' history",
+          .summary = "Serve gRPC and HTTP, and keep hosts' history",
           .operand_name = nullptr,
           .operand_help = nullptr,
           .flags = {kListen,      kMetrics,     kMaxCalls,  kMaxMemory,  kHttp,
