@@ -1,10 +1,13 @@
 #!/usr/bin/env bash
-# Runs the README's commands in order, among the files that they name.
+# Runs the README's commands in order, among the files that they name. tests/system/guides_test.py
+# checks the output that the README shows.
 #
 # Usage: readme_test.sh PROGRAM
 set -euo pipefail
 program=$(realpath "$1")
-mapfile -t commands < <(sed -nE 's/ +#.*//; s/ > .*//; s/^(stripewise|tools\/run) //p' README.md)
+mapfile -t commands < <(
+  sed -nE 's/ +#.*//; s/ > .*//; s/^(\$ )?(stripewise|tools\/run) //p' README.md
+)
 ((${#commands[@]} > 0))
 
 cp -RL examples examples/raid5/* examples/runs.csv "$TEST_TMPDIR"
