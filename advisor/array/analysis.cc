@@ -7,6 +7,7 @@
 
 #include "advisor/array/request_times.h"
 #include "advisor/array/stripe_map.h"
+#include "advisor/numeric/anderson.h"
 #include "advisor/numeric/root.h"
 
 namespace stripewise::array {
@@ -18,6 +19,22 @@ constexpr int kMostMixRounds = 200;
 // At the limit itself, rounding must not turn an endless queue into a huge latency.
 constexpr double kFull = 1 - 1e-12;
 constexpr double kJustInside = 1 - 1e-9;
+
+// An iteration must end well above the noise of those within it.
+struct Tolerances {
+  double rate;
+  double mix;
+  double maintenance;
+};
+
+// Work grows with the square of the workloads, and with each further digit. Even the loosest of
+// these are far within the model's error.
+Tolerances TolerancesFor(std::span<const Workload> workloads) {
+  constexpr size_t kFewWorkloads = 4;
+  if (workloads.size() > kFewWorkloads) return {1e-6, 1e-4, 1e-3};
+  if (std::ranges::count_if(workloads, &Workload::closed) > 1) return {1e-10, 1e-8, 1e-6};
+  return {1e-11, 0, 1e-9};
+}
 
 Rates Plus(Rates base, const Rates& direction, double times) {
   for (size_t w = 0; w < base.size(); ++w) base[w] += times * direction[w];
@@ -36,10 +53,12 @@ Limits ToLimits(const ByComponent<double>& reach) {
 class Balance {
  public:
   Balance(const ArrayModel& array, std::span<const Workload> workloads,
-          std::span<const RequestProfile> profiles)
+          std::span<const RequestProfile> profiles, const Tolerances& tolerances,
+          Positionings& positionings)
       : array_(array),
         workloads_(workloads),
-        model_(array, workloads, profiles),
+        tolerances_(tolerances),
+        model_(array, workloads, profiles, tolerances.rate, positionings),
         times_(workloads.size()),
         none_(workloads.size() + 1) {}
 
@@ -113,7 +132,13 @@ class Balance {
     return analysis;
   }
 
-  double rate(size_t workload) const { return rates_[workload]; }
+  double RateFrom(Lead& lead) {
+    closed_rate_ = lead.rate;
+    model_.first_queue() = lead.queue;
+    Solve();
+    lead = {closed_rate_, model_.first_queue()};
+    return rates_[0];
+  }
 
  private:
   void Evaluate(const Rates& base, const Rates& direction, double times, bool as_if_open = false) {
@@ -140,8 +165,7 @@ class Balance {
                         state.maintenance_steps / step_time_) -
              rate;
     };
-    const double most = std::min(wanted, room);
-    if (shortfall(most) < 0) shortfall(numeric::FallingRoot(shortfall, 0, most));
+    step_rate_.Find(shortfall, 0, std::min(wanted, room), tolerances_.maintenance);
   }
 
   // Scales a mix of the closed workloads until their requests are placed in total, and shifts the
@@ -155,17 +179,32 @@ class Balance {
       for (size_t w = 0; w < times_.size(); ++w)
         mix_[w] = workloads_[w].closed() ? (closed == 1 ? 1 : WantedRate(w)) : 0;
     }
+    if (closed == 1) return Scale(mix_);
+    numeric::Anderson anderson;
     for (int round = 0; round < kMostMixRounds; ++round) {
+      const double total = std::reduce(mix_.begin(), mix_.end());
+      for (double& share : mix_) share /= total;
       Scale(mix_);
-      if (closed == 1) return;
-      double widest = 0;
-      for (size_t w = 0; w < times_.size(); ++w) {
-        if (!workloads_[w].closed() || rates_[w] <= 0) continue;
-        widest = std::max(widest, std::abs(WantedRate(w) / rates_[w] - 1));
-        mix_[w] = rates_[w] * std::pow(WantedRate(w) / rates_[w], round < 20 ? 0.5 : 10.0 / round);
-      }
-      if (widest < 1e-8) return;
+      if (ShiftMix(anderson, round < 20 ? 0.5 : 10.0 / round) < tolerances_.mix) return;
     }
+  }
+
+  // Returns how far the rate that is furthest off is from the one that its workload wants.
+  double ShiftMix(numeric::Anderson& anderson, double damping) {
+    std::vector<size_t> moving;
+    std::vector<double> log_rates;
+    std::vector<double> misses;
+    double widest = 0;
+    for (size_t w = 0; w < times_.size(); ++w) {
+      if (!workloads_[w].closed() || rates_[w] <= 0) continue;
+      moving.push_back(w);
+      log_rates.push_back(std::log(rates_[w]));
+      widest = std::max(widest, std::abs(misses.emplace_back(std::log(WantedRate(w) / rates_[w]))));
+    }
+    if (widest < tolerances_.mix) return widest;
+    log_rates = anderson.Next(log_rates, misses, damping);
+    for (size_t i = 0; i < moving.size(); ++i) mix_[moving[i]] = std::exp(log_rates[i]);
+    return widest;
   }
 
   double Circulating(size_t w) const { return workloads_[w].outstanding - model_.Gathering(w); }
@@ -206,8 +245,7 @@ class Balance {
         cycles += mix[w] * (Cycle(w) + 1e-9 * times_[w].deferred);
       return outstanding / cycles - scale;
     };
-    const double scale = numeric::FallingRoot(shortfall, 0, *tightest * kJustInside);
-    Evaluate(open_, mix, scale);
+    const double scale = closed_rate_.Find(shortfall, 0, *tightest * kJustInside, tolerances_.rate);
     if (scale >= *tightest * kJustInside)
       return Saturate(static_cast<Component>(tightest - reach.values.begin()));
     // One copy of a mirror can fill before its reads have all moved to the others.
@@ -312,12 +350,15 @@ class Balance {
 
   const ArrayModel& array_;
   std::span<const Workload> workloads_;
+  Tolerances tolerances_;
   RequestTimes model_;
   std::vector<RequestTime> times_;
   const Rates none_;
   Rates open_;
   Rates rates_;
   Rates mix_;  // Of the closed workloads.
+  numeric::MovingRoot closed_rate_;
+  numeric::MovingRoot step_rate_ = numeric::MovingRoot::AtUpperEnd();
   std::vector<Path> paths_;
   std::optional<double> open_reach_;  // The multiple of the stated rates that saturates.
   double step_time_ = 0;
@@ -330,6 +371,17 @@ std::vector<RequestProfile> ProfilesOf(const ArrayModel& array,
   for (const Workload& workload : workloads) profiles.push_back(ProfileOf(array, workload));
   return profiles;
 }
+
+// A balance together with what it refers to, but for the array and the workloads.
+struct Solver {
+  Solver(const ArrayModel& array, std::span<const Workload> workloads)
+      : profiles(ProfilesOf(array, workloads)),
+        balance(array, workloads, profiles, TolerancesFor(workloads), positionings) {}
+
+  std::vector<RequestProfile> profiles;
+  Positionings positionings;
+  Balance balance;
+};
 
 }  // namespace
 
@@ -348,10 +400,9 @@ double Limits::iops() const {
 
 Analysis Analyze(const ArrayModel& array, std::span<const Workload> workloads,
                  Percentiles percentiles) {
-  const std::vector<RequestProfile> profiles = ProfilesOf(array, workloads);
-  Balance balance(array, workloads, profiles);
-  balance.Solve();
-  return balance.Report(percentiles);
+  Solver solver(array, workloads);
+  solver.balance.Solve();
+  return solver.balance.Report(percentiles);
 }
 
 Limits LimitsOf(const ArrayModel& array, std::span<const Workload> workloads,
@@ -364,15 +415,17 @@ Limits LimitsOf(const ArrayModel& array, std::span<const Workload> workloads,
   Rates maintenance(mix.size());
   maintenance.back() = maintenance_rate / kMaintenanceIoBytes;
   const std::vector<RequestProfile> profiles = ProfilesOf(array, workloads);
-  return ToLimits(RequestTimes(array, workloads, profiles).Capacity(maintenance, mix));
+  Positionings positionings;
+  return ToLimits(
+      RequestTimes(array, workloads, profiles, TolerancesFor(workloads).rate, positionings)
+          .Capacity(maintenance, mix));
 }
 
 Flow OverallFlow(const ArrayModel& array, std::span<const Workload> workloads,
                  Percentiles percentiles) {
-  const std::vector<RequestProfile> profiles = ProfilesOf(array, workloads);
-  Balance balance(array, workloads, profiles);
-  balance.Solve();
-  return balance.Overall(percentiles);
+  Solver solver(array, workloads);
+  solver.balance.Solve();
+  return solver.balance.Overall(percentiles);
 }
 
 struct RateSweep::State {
@@ -381,8 +434,7 @@ struct RateSweep::State {
 
   ArrayModel array;
   std::vector<Workload> workloads;
-  std::vector<RequestProfile> profiles = ProfilesOf(array, workloads);
-  Balance balance{array, workloads, profiles};
+  Solver solver{array, workloads};
 };
 
 RateSweep::RateSweep(ArrayModel array, std::vector<Workload> workloads)
@@ -391,15 +443,23 @@ RateSweep::RateSweep(ArrayModel array, std::vector<Workload> workloads)
 RateSweep::~RateSweep() = default;
 
 Flow RateSweep::At(double multiple, Percentiles percentiles) {
-  state_->balance.Solve(multiple);
-  return state_->balance.Overall(percentiles);
+  state_->solver.balance.Solve(multiple);
+  return state_->solver.balance.Overall(percentiles);
+}
+
+double ClosedThroughput(const ArrayModel& array, const Workload& workload,
+                        const RequestProfile& profile, Lead& lead, Positionings& positionings) {
+  // A fit takes differences over a step of 1e-4.
+  constexpr Tolerances kForSlopes = {1e-8, 0, 1e-7};
+  return Balance(array, {&workload, 1}, {&profile, 1}, kForSlopes, positionings).RateFrom(lead);
 }
 
 double ClosedThroughput(const ArrayModel& array, const Workload& workload,
                         const RequestProfile& profile) {
-  Balance balance(array, {&workload, 1}, {&profile, 1});
-  balance.Solve();
-  return balance.rate(0);
+  Lead lead;
+  Positionings positionings;
+  return Balance(array, {&workload, 1}, {&profile, 1}, TolerancesFor({&workload, 1}), positionings)
+      .RateFrom(lead);
 }
 
 }  // namespace stripewise::array

@@ -11,8 +11,10 @@
 #include <vector>
 
 #include "advisor/array/array_model.h"
+#include "advisor/array/drives/disk.h"
 #include "advisor/array/performance.h"
 #include "advisor/array/request_profile.h"
+#include "advisor/numeric/moving_root.h"
 
 namespace stripewise::array {
 
@@ -61,8 +63,16 @@ class RateSweep {
   std::unique_ptr<State> state_;
 };
 
-// Only the throughput of one closed workload, and several times as fast. The profile does not
-// depend on any time, so a fit can keep it.
+// Where the solution for a like array was.
+struct Lead {
+  numeric::MovingRoot rate;
+  numeric::MovingRoot queue;
+};
+
+// Only the throughput of one closed workload, to eight digits. It is for a fit, which keeps the
+// last three arguments between calls; the profile does not depend on any time.
+double ClosedThroughput(const ArrayModel& array, const Workload& workload,
+                        const RequestProfile& profile, Lead& lead, Positionings& positionings);
 double ClosedThroughput(const ArrayModel& array, const Workload& workload,
                         const RequestProfile& profile);
 

@@ -2,34 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
-#include <utility>
 
 #include "advisor/array/drives/shingles.h"
 #include "advisor/array/layout.h"
-#include "advisor/numeric/root.h"
 #include "base/interruption.h"
 
 namespace stripewise::array {
 namespace {
-
-// The secant method, from `root`. Returns false if that does not settle quickly between zero and
-// `high`; otherwise the last call of `function` was at the root.
-template <class Function>
-bool RefineRoot(Function function, double high, double& root) {
-  constexpr int kMostSteps = 8;
-  if (root <= 0 || root >= high) return false;
-  double value = function(root);
-  double step = root * 1e-4;
-  for (int i = 0; i < kMostSteps; ++i) {
-    root += step;
-    if (!(root > 0 && root < high)) return false;
-    const double last = std::exchange(value, function(root));
-    step *= value / (last - value);
-    if (std::abs(step) < 1e-11 * root) return true;
-  }
-  return false;
-}
 
 // A random I/O's time in a channel, among `queued`, over the drive's channels.
 double ChannelShare(const DriveMix& mix, const Phase& phase, double queued) {
@@ -45,6 +26,16 @@ double SquaredCv(const DriveLane::Visit& visit) {
 }
 
 }  // namespace
+
+// The phases of one stream are neighbours in the mix.
+template <class Term>
+double DriveLane::SumOverStream(size_t phase, const Term& term) const {
+  const int id = phases_[phase].streams.id;
+  double sum = 0;
+  for (size_t p = id; p < visits_.size() && phases_[p].streams.id <= id; ++p)
+    sum += phases_[p].streams.id == id ? term(visits_[p]) : 0;
+  return sum;
+}
 
 DriveLane::DriveLane(const DriveMix& mix, int count, const Member& member,
                      std::span<const double> ios)
@@ -121,6 +112,10 @@ void DriveLane::SetRates(std::span<const double> phase_rates, bool saturated) {
     all += work;
   }
   copies_ = all > 0 ? choosing / all : 1;
+  for (size_t p = 0; p < visits_.size(); ++p) {
+    if (const double streams = phases_[p].streams.count; streams > 0)
+      visits_[p].stream_rate = SumOverStream(p, std::mem_fn(&Visit::rate)) / streams;
+  }
   if (const auto& mechanics = drive.mechanics) {
     if (has_runs_) SetClumps(HUGE_VAL);
     full_queue_ = FullQueue(*mechanics);
@@ -249,17 +244,13 @@ void DriveLane::Describe(SharedStage& stage, std::span<const Crowd> crowds, doub
   }
 }
 
-// A stream's rate at this drive, and its mean time in one stage, over all the phases that it has to
-// get through.
-DriveLane::StreamLoad DriveLane::LoadOf(const Streams& streams, double Visit::* time) const {
-  double work = 0;
-  double rate = 0;
-  for (size_t p = 0; p < visits_.size(); ++p) {
-    if (phases_[p].streams.id != streams.id) continue;
-    work += visits_[p].rate * visits_[p].*time;
-    rate += visits_[p].rate;
-  }
-  return {rate / streams.count, rate > 0 ? work / rate : 0};
+// A stream's mean time in one stage, over all the phases that it has to get through.
+double DriveLane::StreamTime(size_t phase, double Visit::* time) const {
+  const double rate = visits_[phase].stream_rate * phases_[phase].streams.count;
+  return rate > 0
+             ? SumOverStream(phase, [&](const Visit& visit) { return visit.rate * visit.*time; }) /
+                   rate
+             : 0;
 }
 
 // Returns the stage's idle share.
@@ -285,7 +276,8 @@ double DriveLane::LoadChannel() {
           (stalled + visit.rate * visit.variance / 2) / phase.streams.count;
     }
     if (phase.streams.paced) continue;
-    const auto [rate, service] = LoadOf(phase.streams, &Visit::service);
+    const double rate = visit.stream_rate;
+    const double service = StreamTime(p, &Visit::service);
     const double servers = drive.channels * phase.phase->copies;
     // A disk positions before a burst, not at random within it.
     visit.channel_burst = BurstWait(phase.streams, rate / drive.channels, service,
@@ -333,12 +325,8 @@ void DriveLane::FindDiskWaits() {
     const double idle = LoadChannel();
     return std::max((WaitingInChannel() - waiting) * idle, channel_.work() - 1);
   };
-  // The search for the array's rate closes in, so the last length found is usually nearly right.
-  if (!RefineRoot(shortfall, full_queue_, waiting_)) {
-    waiting_ = numeric::FallingRoot(shortfall, 0, full_queue_);
-    shortfall(waiting_);
-  }
-  const double missing = waiting_ - WaitingInChannel();
+  const double waiting = waiting_.Find(shortfall, 0, full_queue_, mix_->tolerance);
+  const double missing = waiting - WaitingInChannel();
   for (size_t c = 0; missing > 0 && c < mix_->classes; ++c) {
     channel_[c].wait += missing / rate_;
     channel_[c].newcomer_wait += missing / rate_;
@@ -352,8 +340,8 @@ void DriveLane::LoadCeiling() {
     Visitors& visitors = ceiling_[phase.owner];
     visitors.load.Add(visit.rate, visit.ceiling, 0);
     if (phase.streams.count == 0 || phase.streams.paced) continue;
-    const auto [rate, service] = LoadOf(phase.streams, &Visit::ceiling);
-    visit.ceiling_burst = BurstWait(phase.streams, rate, service, 0, phase.phase->copies);
+    visit.ceiling_burst = BurstWait(phase.streams, visit.stream_rate,
+                                    StreamTime(p, &Visit::ceiling), 0, phase.phase->copies);
     visitors.burst_backlog += visit.rate * visit.ceiling * visit.ceiling_burst;
   }
   // Requests that all return to one drive, after regular times, arrive regularly.

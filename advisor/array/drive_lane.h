@@ -13,6 +13,7 @@
 #include "advisor/array/runs.h"
 #include "advisor/array/shared_stage.h"
 #include "advisor/array/stream.h"
+#include "advisor/numeric/moving_root.h"
 
 namespace stripewise::array {
 
@@ -32,8 +33,9 @@ struct DriveMix {
   size_t classes;
   std::vector<DrivePhase> phases{};
   ByDirection<PositioningCurve> positioning{};
-  double span = 1;  // The fraction of each drive that is in use.
-  int working = 0;  // Drives.
+  double span = 1;       // The fraction of each drive that is in use.
+  int working = 0;       // Drives.
+  double tolerance = 0;  // Of a disk's queue, as a share of it.
 };
 
 // Sums over the places where a class's members are, for Crowd::congestion.
@@ -71,7 +73,8 @@ class DriveLane {
     // What a request's longest transfer adds to the mean one.
     double excess = 0;
     Clump clump{};
-    double entries = 0;  // A second.
+    double entries = 0;      // A second.
+    double stream_rate = 0;  // Of one of its streams, over all phases.
     Runs runs{};
     HeadTimes head{};
     // In a channel, over all its I/Os.
@@ -110,13 +113,9 @@ class DriveLane {
   double utilization() const { return std::max(channel_.work(), ceiling_.work()); }
   // The I/Os that a disk chooses from.
   double choices() const { return choices_; }
+  numeric::MovingRoot& waiting() { return waiting_; }
 
  private:
-  struct StreamLoad {
-    double rate;
-    double service;
-  };
-
   void SpaceReads();
   void ShiftReads(std::span<const double> phase_rates, bool saturated);
   double FullQueue(const Mechanics& mechanics) const;
@@ -129,7 +128,9 @@ class DriveLane {
   void Describe(SharedStage& stage, std::span<const Crowd> crowds, double utilization,
                 double channels) const;
   double LoadChannel();
-  StreamLoad LoadOf(const Streams& streams, double Visit::* time) const;
+  template <class Term>
+  double SumOverStream(size_t phase, const Term& term) const;
+  double StreamTime(size_t phase, double Visit::* time) const;
   double WaitingInChannel() const;
   double Undisturbed();
   void FindDiskWaits();
@@ -147,7 +148,7 @@ class DriveLane {
   double rate_ = 0;
   double copies_ = 1;  // That its mean I/O could choose from.
   double entries_per_io_ = 1;
-  double waiting_ = 0;  // At a disk.
+  numeric::MovingRoot waiting_;  // At a disk.
   double full_queue_ = 0;
   double choices_ = 1;
   std::array<double, 2> least_demand_{};

@@ -50,7 +50,7 @@ void DriveLane::SetClumps(double waiting) {
     const DrivePhase& own = phases_[p];
     Visit& visit = visits_[p];
     if (own.streams.count > 0 && visit.rate > 0) {
-      const double queued = LoadOf(own.streams, &Visit::service).rate * waiting / rate_;
+      const double queued = visit.stream_rate * waiting / rate_;
       visit.clump = ClumpOf(own.streams, own.phase->drives, room > 0 ? queued / room : HUGE_VAL);
     }
     visit.entries = own.before_write && own.streams.count > 0
@@ -81,7 +81,7 @@ Runs DriveLane::RunsAmongOthers(size_t phase) {
     const double rate = share * visits_[p].entries;
     if (rate <= 0) continue;
     if (streams.count > 0) {
-      const double stream_rate = LoadOf(streams, &Visit::service).rate;
+      const double stream_rate = visits_[p].stream_rate;
       disturbances_.push_back(
           DisturbanceBy(streams, share * visits_[p].rate / stream_rate, stream_rate, rate));
     } else {

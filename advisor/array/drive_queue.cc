@@ -6,7 +6,6 @@
 
 #include "advisor/array/layout.h"
 #include "advisor/array/profile_sampling.h"
-#include "advisor/numeric/root.h"
 #include "base/interruption.h"
 
 namespace stripewise::array {
@@ -145,14 +144,16 @@ double DriveQueues::Capacity(std::span<const double> fixed, std::span<const doub
     }
     return capacity;
   };
-  double bound = capacity_at(0, 1);
-  if (std::isinf(bound) || std::ranges::none_of(lanes_, &DriveLane::depends_on_mix) ||
+  if (std::ranges::none_of(lanes_, &DriveLane::depends_on_mix) ||
       std::ranges::none_of(fixed, [](double rate) { return rate > 0; }))
-    return std::max(bound, 0.0);
+    return std::max(capacity_at(0, 1), 0.0);
   const auto room = [&](double multiple) { return capacity_at(1, multiple) - multiple; };
+  if (capacity_.Follow(room, 0, HUGE_VAL, mix_.tolerance)) return capacity_.root();
+  double bound = capacity_at(0, 1);
+  if (std::isinf(bound)) return std::max(bound, 0.0);
   bound = std::max(std::abs(bound), capacity_at(1, std::abs(bound)));
   for (int doublings = 0; doublings < 64 && room(bound) > 0; ++doublings) bound *= 2;
-  return numeric::FallingRoot(room, 0, bound);
+  return capacity_.Find(room, 0, bound, mix_.tolerance);
 }
 
 void DriveQueues::SetRates(std::span<const double> rates) {

@@ -41,6 +41,7 @@ class DriveQueues {
   double utilization() const;
   // The chance that such a phase waits at one of the busiest drives.
   double BusiestShare(size_t phase) const;
+  numeric::MovingRoot& first_queue() { return lanes_[0].waiting(); }
 
  private:
   // How a phase's drives wait together for the work of one class.
@@ -73,6 +74,7 @@ class DriveQueues {
   std::vector<queueing::MaximumExcess> longest_;  // By phase.
   std::vector<Forks> forks_;                      // By phase, then class.
   std::vector<double> trial_rates_;
+  numeric::MovingRoot capacity_;
 };
 
 }  // namespace stripewise::array

@@ -9,7 +9,6 @@
 #include "advisor/array/stacks/stack.h"
 #include "advisor/array/stripe_map.h"
 #include "advisor/array/write_cache.h"
-#include "advisor/numeric/root.h"
 #include "base/interruption.h"
 
 namespace stripewise::array {
@@ -17,14 +16,6 @@ namespace {
 
 double Room(double capacity, double fixed, double scaled) {
   return scaled > 0 ? std::max(capacity - fixed, 0.0) / scaled : HUGE_VAL;
-}
-
-ByDirection<PositioningCurve> PositioningOf(const Drive& drive, double span) {
-  if (!drive.mechanics) return {};
-  const ByDirection<double>& reordering = drive.mechanics->reordering;
-  const PositioningCurve reads(*drive.mechanics, span, reordering.read);
-  if (reordering.write == reordering.read) return {reads, reads};
-  return {reads, PositioningCurve(*drive.mechanics, span, reordering.write)};
 }
 
 }  // namespace
@@ -36,13 +27,15 @@ double RequestTime::Latency(bool writes) const {
 }
 
 RequestTimes::RequestTimes(const ArrayModel& array, std::span<const Workload> workloads,
-                           std::span<const RequestProfile> profiles)
+                           std::span<const RequestProfile> profiles, double tolerance,
+                           Positionings& positionings)
     : array_(array),
       workloads_(workloads),
       profiles_(profiles),
+      tolerance_(tolerance),
       maintenance_(MaintenanceProfile(array)),
       costs_(workloads.size()),
-      drives_(MakeMix()),
+      drives_(MakeMix(positionings)),
       host_(array.host, workloads),
       cores_(workloads.size(), array.controller.count * array.controller.cores),
       stack_(workloads.size()),
@@ -52,12 +45,13 @@ RequestTimes::RequestTimes(const ArrayModel& array, std::span<const Workload> wo
       fixed_phase_rates_(drives_.size()) {}
 
 // Also sets costs_, the crowds and what the phases depend on.
-DriveMix RequestTimes::MakeMix() {
+DriveMix RequestTimes::MakeMix(Positionings& positionings) {
   const double span = TypicalSpan(array_, workloads_);
   DriveMix mix{.array = &array_,
                .classes = 0,
-               .positioning = PositioningOf(array_.drive, span),
-               .span = span};
+               .positioning = positionings.Of(array_.drive, span),
+               .span = span,
+               .tolerance = tolerance_};
   bool defers = array_.cache.write_back;
   double committing = 0;
   for (size_t w = 0; w < workloads_.size(); ++w) {
@@ -230,11 +224,12 @@ double RequestTimes::DriveCapacity(std::span<const double> fixed, std::span<cons
     SetPhaseRates(scaled, rates_, phase_rates_);
     return drives_.Capacity(fixed_phase_rates_, phase_rates_);
   };
+  const auto room = [&](double multiple) { return capacity_at(multiple) - multiple; };
+  if (paced_capacity_.Follow(room, 0, HUGE_VAL, tolerance_)) return paced_capacity_.root();
   double bound = capacity_at(0);
   if (!paced_ || std::isinf(bound)) return bound;
-  const auto room = [&](double multiple) { return capacity_at(multiple) - multiple; };
   for (int doublings = 0; doublings < 64 && room(bound) > 0; ++doublings) bound *= 2;
-  return numeric::FallingRoot(room, 0, bound);
+  return paced_capacity_.Find(room, 0, bound, tolerance_);
 }
 
 ByComponent<double> RequestTimes::Capacity(std::span<const double> fixed,
@@ -339,17 +334,18 @@ void RequestTimes::Load(std::span<const double> rates, bool as_if_open) {
       links_[writes][w].load.Add(rate, costs.link, 0);
     }
   }
-  commit_time_ = 0;
-  LoadDrives();
-  if (shares_commits_) {
-    // Slower commits are shared by more requests, which makes them fewer and so quicker.
-    const auto excess = [&](double log_time) {
-      commit_time_ = std::exp(log_time);
-      LoadDrives();
-      return std::log(MeanCommitTime()) - log_time;
-    };
-    constexpr double kLogQuickest = -16;
-    excess(numeric::FallingRoot(excess, kLogQuickest, std::log(MeanCommitTime())));
+  // Slower commits are shared by more requests, which makes them fewer and so quicker.
+  const auto excess = [&](double log_time) {
+    commit_time_ = std::exp(log_time);
+    LoadDrives();
+    return std::log(MeanCommitTime()) - log_time;
+  };
+  constexpr double kLogQuickest = -16;
+  if (!log_commit_time_.Follow(excess, kLogQuickest, HUGE_VAL, tolerance_)) {
+    commit_time_ = 0;
+    LoadDrives();
+    if (shares_commits_)
+      log_commit_time_.Find(excess, kLogQuickest, std::log(MeanCommitTime()), tolerance_);
   }
   cores_.FindWaits();
   stack_.FindWaits();

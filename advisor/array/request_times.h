@@ -39,9 +39,10 @@ struct RequestTime {
 // Rates have one entry for each workload, and a last one for the steps of a rebuild or scrub.
 class RequestTimes {
  public:
-  // Keeps references to all three.
+  // Keeps references to the first three. Its iterations end within `tolerance` of their results.
   RequestTimes(const ArrayModel& array, std::span<const Workload> workloads,
-               std::span<const RequestProfile> profiles);
+               std::span<const RequestProfile> profiles, double tolerance,
+               Positionings& positionings);
 
   // The steps a second that a rebuild or scrub asks for, if its spare can take them.
   double WantedSteps() const;
@@ -60,6 +61,7 @@ class RequestTimes {
   void AddPaths(size_t workload, const RequestTime& time, bool writes, double weight,
                 std::vector<Path>& paths) const;
   double drive_utilization() const { return drives_.utilization(); }
+  numeric::MovingRoot& first_queue() { return drives_.first_queue(); }
 
   // How often a request, or a step, waits in the busiest queue of a component.
   double Exposure(size_t workload, bool writes, Component component) const;
@@ -90,7 +92,7 @@ class RequestTimes {
     Commits commits{};
   };
 
-  DriveMix MakeMix();
+  DriveMix MakeMix(Positionings& positionings);
   double ReachesDrives(size_t workload, bool writes) const {
     return costs_[workload][writes].reaches_drives;
   }
@@ -118,6 +120,7 @@ class RequestTimes {
   const ArrayModel& array_;
   std::span<const Workload> workloads_;
   std::span<const RequestProfile> profiles_;
+  double tolerance_;
   DirectionProfile maintenance_;
   std::vector<ByDirection<Costs>> costs_;
   bool has_slots_ = false;
@@ -136,6 +139,8 @@ class RequestTimes {
   std::vector<double> rates_;
   bool as_if_open_ = false;
   double commit_time_ = 0;
+  numeric::MovingRoot log_commit_time_;
+  numeric::MovingRoot paced_capacity_;
   std::vector<double> phase_rates_;
   std::vector<double> fixed_phase_rates_;
 };

@@ -77,6 +77,10 @@ void SharedStage::LimitToFreshWork(size_t by, double pooled) {
 // That is linear in the waits, and they are tied only by the total queued.
 double SharedStage::FindWaits(double pooled) {
   const double utilization = work();
+  if (utilization == 0) {
+    for (Visitors& visitors : classes_) visitors.newcomer_wait = visitors.wait = 0;
+    return 1;
+  }
   double members = 0;
   for (const Visitors& visitors : classes_)
     members += visitors.load.first > 0 ? visitors.population : 0;

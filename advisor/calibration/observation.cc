@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "advisor/array/analysis.h"
 #include "advisor/array/layout.h"
 #include "advisor/array/stacks/generic.h"
+#include "advisor/numeric/least_squares.h"
 
 namespace stripewise::calibration {
 
@@ -53,17 +53,35 @@ array::ArrayModel AsObserved(array::ArrayModel array, const Observation& observa
 
 PhysicalModel::PhysicalModel(const array::ArrayModel& array,
                              std::span<const Observation> observations)
-    : observations_(observations) {
+    : observations_(observations), leads_(observations.size()) {
   for (const Observation& observation : observations)
     profiles_.push_back(array::ProfileOf(AsObserved(array, observation), observation.workload));
 }
 
-std::vector<double> PhysicalModel::LogThroughputs(const array::ArrayModel& array) const {
+std::vector<double> PhysicalModel::LogThroughputs(const array::ArrayModel& array) {
+  return Solve(array, leads_);
+}
+
+std::vector<std::vector<double>> PhysicalModel::Slopes(const array::ArrayModel& centre,
+                                                       const Parameters& parameters,
+                                                       std::span<const double> offsets,
+                                                       std::span<const double> here) {
+  // With one start for all, a parameter that does not matter has a slope of exactly zero.
+  const auto nearby = [&](std::span<const double> moved) {
+    std::vector<array::Lead> leads = leads_;
+    return Solve(Moved(centre, parameters, moved), leads);
+  };
+  return numeric::Jacobian(nearby, offsets, here);
+}
+
+std::vector<double> PhysicalModel::Solve(const array::ArrayModel& array,
+                                         std::vector<array::Lead>& leads) {
   std::vector<double> logs;
   logs.reserve(observations_.size());
   for (size_t i = 0; i < observations_.size(); ++i) {
     logs.push_back(std::log(array::ClosedThroughput(AsObserved(array, observations_[i]),
-                                                    observations_[i].workload, profiles_[i])));
+                                                    observations_[i].workload, profiles_[i],
+                                                    leads[i], positionings_)));
   }
   return logs;
 }

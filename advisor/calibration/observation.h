@@ -7,8 +7,10 @@
 #include <span>
 #include <vector>
 
+#include "advisor/array/analysis.h"
 #include "advisor/array/array_model.h"
 #include "advisor/array/request_profile.h"
+#include "advisor/calibration/parameters.h"
 
 namespace stripewise::calibration {
 
@@ -43,11 +45,22 @@ class PhysicalModel {
   // Keeps a reference to the observations.
   PhysicalModel(const array::ArrayModel& array, std::span<const Observation> observations);
 
-  std::vector<double> LogThroughputs(const array::ArrayModel& array) const;
+  // Each solution starts from the last.
+  std::vector<double> LogThroughputs(const array::ArrayModel& array);
+  // One row for each parameter, with the slopes of those logarithms, which are `here` at `offsets`.
+  // It is quickest right after LogThroughputs gave them.
+  std::vector<std::vector<double>> Slopes(const array::ArrayModel& centre,
+                                          const Parameters& parameters,
+                                          std::span<const double> offsets,
+                                          std::span<const double> here);
 
  private:
+  std::vector<double> Solve(const array::ArrayModel& array, std::vector<array::Lead>& leads);
+
   std::span<const Observation> observations_;
   std::vector<array::RequestProfile> profiles_;
+  std::vector<array::Lead> leads_;
+  array::Positionings positionings_;
 };
 
 }  // namespace stripewise::calibration

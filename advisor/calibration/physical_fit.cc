@@ -6,73 +6,21 @@
 
 #include "advisor/array/layout.h"
 #include "advisor/array/write_cache.h"
+#include "advisor/calibration/attempt.h"
 #include "advisor/calibration/plateau.h"
 #include "advisor/calibration/predictor.h"
-#include "advisor/numeric/least_squares.h"
 
 namespace stripewise::calibration {
 namespace {
 
 using array::ArrayModel;
 
-// A run is expected to be about this far from the best physical model, until the runs say
-// otherwise.
-constexpr double kTypicalScatter = 0.02;
-constexpr double kRunsWorthOfPrior = 0.1;
-// Intervals are pooled by their queues, which chance lengthens together with their service times.
-// However smoothly such pools line up, they are no surer than this.
-constexpr double kLeastScatterOfCounters = 0.05;
-// Misses beyond this many scatters count less and less (Cauchy's loss).
-constexpr double kTolerance = 2;
 // The search for a starting point looks at no more runs than this.
 constexpr size_t kRunsSearched = 64;
 // The drop in cost that a controller or a host must bring: odds of about a thousand to one.
 constexpr double kCostOfAnotherPart = 14;
 // A run that keeps a part this busy shows its limit.
 constexpr double kNearLimit = 0.75;
-
-struct Attempt {
-  ArrayModel centre;
-  Parameters parameters{};
-  std::vector<double> offsets{};
-  double scatter = 0.1;
-  double cost = HUGE_VAL;  // Twice the negative log posterior.
-};
-
-double Robust(double deviations) {
-  return std::copysign(kTolerance * std::sqrt(std::log1p(std::pow(deviations / kTolerance, 2))),
-                       deviations);
-}
-
-Attempt Improve(Attempt attempt, std::span<const Observation> observations, int rounds,
-                int iterations, const std::function<bool()>& go_on) {
-  const PhysicalModel model(attempt.centre, observations);
-  const auto misses = [&](std::span<const double> offsets) {
-    std::vector<double> logs =
-        model.LogThroughputs(Moved(attempt.centre, attempt.parameters, offsets));
-    for (size_t i = 0; i < logs.size(); ++i) logs[i] = std::log(observations[i].iops) - logs[i];
-    return logs;
-  };
-  const auto residuals = [&](std::span<const double> offsets) {
-    std::vector<double> values = misses(offsets);
-    for (double& value : values) value = Robust(value / attempt.scatter);
-    values.insert(values.end(), offsets.begin(), offsets.end());
-    return values;
-  };
-  const auto count = static_cast<double>(observations.size());
-  for (int round = 0; round < rounds && go_on(); ++round) {
-    if (!attempt.offsets.empty())
-      attempt.offsets = numeric::LeastSquares(residuals, attempt.offsets, iterations).parameters;
-    double squares = kRunsWorthOfPrior * kTypicalScatter * kTypicalScatter;
-    for (const double miss : misses(attempt.offsets))
-      squares += miss * miss / (1 + std::pow(miss / attempt.scatter / (2 * kTolerance), 2));
-    attempt.scatter = std::max(std::sqrt(squares / (count + kRunsWorthOfPrior)),
-                               observations[0].bare_drive ? kLeastScatterOfCounters : 0);
-  }
-  attempt.cost = 2 * (count + kRunsWorthOfPrior) * std::log(attempt.scatter);
-  for (const double residual : residuals(attempt.offsets)) attempt.cost += residual * residual;
-  return attempt;
-}
 
 template <class Feature>
 bool Varies(std::span<const Observation> observations, Feature feature) {
@@ -283,6 +231,7 @@ class Search {
     if (!is_free("drive.rotational_latency_seconds") || !is_free("drive.seek_seconds") ||
         !is_free("drive.shortest_seek_seconds"))
       return;
+    if (best.cost - kCostOfARarerDisk <= LeastCost(sample_)) return;
     const Attempt usual = best;
     for (const auto& [rpm, seek] : {std::pair(10'000.0, 4.5e-3), {15'000.0, 3.5e-3}}) {
       Attempt other{.centre = usual.centre,

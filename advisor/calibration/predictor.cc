@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "advisor/array/layout.h"
-#include "advisor/numeric/least_squares.h"
 
 namespace stripewise::calibration {
 namespace {
@@ -92,13 +91,10 @@ constexpr double kSteepestSlope = 3;
 std::vector<numeric::Point> PointsOf(const ArrayModel& array, const Parameters& parameters,
                                      const std::vector<size_t>& features,
                                      std::span<const Observation> observations) {
-  const PhysicalModel model(array, observations);
+  PhysicalModel model(array, observations);
   const std::vector<double> log_iops = model.LogThroughputs(array);
-  const auto slopes = numeric::Jacobian(
-      [&](std::span<const double> offsets) {
-        return model.LogThroughputs(Moved(array, parameters, offsets));
-      },
-      std::vector<double>(parameters.size()), log_iops);
+  const auto slopes =
+      model.Slopes(array, parameters, std::vector<double>(parameters.size()), log_iops);
   std::vector<numeric::Point> points(observations.size());
   for (size_t i = 0; i < points.size(); ++i) {
     const Case at = CaseOf(array, observations[i], log_iops[i]);

@@ -70,7 +70,7 @@ bool MovesThroughput(double cv, array::ArrayModel array,
                      std::span<const Observation> observations) {
   // About what a run repeats to. The correction takes up less than that.
   constexpr double kNoticeable = 0.02;
-  const PhysicalModel model(array, observations);
+  PhysicalModel model(array, observations);
   const std::vector<double> before = model.LogThroughputs(array);
   array.drive.cv = cv;
   const std::vector<double> after = model.LogThroughputs(array);

@@ -18,6 +18,7 @@ std::span<const double> ToSpan(const Eigen::VectorXd& values) {
 // The interface that Eigen's port of MINPACK calls.
 struct Problem {
   const Residuals* residuals;
+  const Slopes* slopes;
   int count;
 
   int values() const { return count; }
@@ -27,7 +28,8 @@ struct Problem {
   }
   int df(const Eigen::VectorXd& parameters, Eigen::MatrixXd& out) const {
     const std::vector<std::vector<double>> rows =
-        Jacobian(*residuals, ToSpan(parameters), (*residuals)(ToSpan(parameters)));
+        *slopes ? (*slopes)(ToSpan(parameters))
+                : Jacobian(*residuals, ToSpan(parameters), (*residuals)(ToSpan(parameters)));
     for (Eigen::Index i = 0; i < parameters.size(); ++i) out.col(i) = ToEigen(rows[i]);
     return 0;
   }
@@ -49,8 +51,9 @@ std::vector<std::vector<double>> Jacobian(const Residuals& residuals,
   return rows;
 }
 
-Fit LeastSquares(const Residuals& residuals, std::vector<double> start, int max_iterations) {
-  Problem problem{&residuals, static_cast<int>(residuals(start).size())};
+Fit LeastSquares(const Residuals& residuals, std::vector<double> start, int max_iterations,
+                 const Slopes& slopes) {
+  Problem problem{&residuals, &slopes, static_cast<int>(residuals(start).size())};
   Eigen::LevenbergMarquardt<Problem> solver(problem);
   solver.parameters.ftol = 1e-4;
   // With unit scales and a first step near 1, a parameter that the data hardly see cannot run off.

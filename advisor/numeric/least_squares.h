@@ -17,8 +17,12 @@ struct Fit {
   double sum_of_squares = 0;
 };
 
-// Parameters should be of order 1.
-Fit LeastSquares(const Residuals& residuals, std::vector<double> start, int max_iterations);
+// As Jacobian gives them.
+using Slopes = std::function<std::vector<std::vector<double>>(std::span<const double> parameters)>;
+
+// Parameters should be of order 1. Without `slopes`, they come from Jacobian.
+Fit LeastSquares(const Residuals& residuals, std::vector<double> start, int max_iterations,
+                 const Slopes& slopes = {});
 
 // One row for each parameter: the derivative of each residual by it. `here` holds the residuals at
 // these parameters.

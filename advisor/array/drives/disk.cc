@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 namespace stripewise::array {
 namespace {
@@ -73,27 +75,48 @@ PositioningCurve::PositioningCurve(const Mechanics& mechanics, double span, doub
   for (int t = 0; t < kTimes; ++t) {
     double sooner = 0;
     for (const double seek : seeks)
-      sooner +=
-          std::clamp((seeks.front() + (t + 0.5) * step - seek) / revolution, 0.0, 1.0) / kSeeks;
+      sooner += std::min(std::max(seeks.front() + (t + 0.5) * step - seek, 0.0), revolution);
+    sooner /= revolution * kSeeks;
     none_sooner[t] = 1 - sooner;
     one_sooner[t] = sooner;
     first += none_sooner[t];
   }
   constexpr int kDeepestUseful = 256;
-  for (int queued = 2; queued <= std::min(mechanics.queue_depth, kDeepestUseful); ++queued) {
+  constexpr int kSums = 4;
+  const int deepest = std::min(mechanics.queue_depth, kDeepestUseful);
+  means_.reserve(deepest);
+  for (int queued = 2; queued <= deepest; ++queued) {
     const double crowding = reordering * std::pow(queued / mechanics.weights.crowded_depth, 2);
     const double chance = reordering / (1 + crowding * crowding);
-    double sum = 0;
-    for (int t = 0; t < kTimes; ++t) sum += none_sooner[t] *= 1 - chance * one_sooner[t];
+    // Separate sums let the loop use vector instructions.
+    std::array<double, kSums> sums{};
+    for (int t = 0; t < kTimes; t += kSums) {
+      for (int i = 0; i < kSums; ++i)
+        sums[i] += none_sooner[t + i] *= 1 - chance * one_sooner[t + i];
+    }
+    const double sum = std::reduce(sums.begin(), sums.end());
     means_.push_back(alone * (seeks.front() + sum * step) / (seeks.front() + first * step));
   }
 }
 
-double PositioningCurve::Mean(double queued) const {
-  const double place = queued - 1;
-  if (place >= static_cast<double>(means_.size() - 1)) return means_.back();
-  const auto below = static_cast<size_t>(place);
-  return means_[below] + (place - static_cast<double>(below)) * (means_[below + 1] - means_[below]);
+const ByDirection<PositioningCurve>& Positionings::Of(const Drive& drive, double span) {
+  const Mechanics head = drive.mechanics.value_or(Mechanics{});
+  const ByDirection<double>& reordering = head.reordering;
+  const std::array from{span,
+                        head.shortest_seek,
+                        head.average_seek,
+                        head.revolution,
+                        reordering.read,
+                        reordering.write,
+                        static_cast<double>(head.queue_depth),
+                        head.weights.crowded_depth};
+  if (std::exchange(made_from_, from) == from) return curves_;
+  curves_.read =
+      drive.mechanics ? PositioningCurve(head, span, reordering.read) : PositioningCurve();
+  curves_.write = reordering.write == reordering.read
+                      ? curves_.read
+                      : PositioningCurve(head, span, reordering.write);
+  return curves_;
 }
 
 }  // namespace stripewise::array

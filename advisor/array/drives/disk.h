@@ -3,6 +3,7 @@
 #ifndef STRIPEWISE_ADVISOR_ARRAY_DRIVES_DISK_H_
 #define STRIPEWISE_ADVISOR_ARRAY_DRIVES_DISK_H_
 
+#include <array>
 #include <vector>
 
 #include "advisor/array/array_model.h"
@@ -29,13 +30,29 @@ class PositioningCurve {
   PositioningCurve(const Mechanics& mechanics, double span, double reordering);
 
   // `queued` is at least 1, and need not be whole.
-  double Mean(double queued) const;
+  double Mean(double queued) const {
+    const double place = queued - 1;
+    if (place >= static_cast<double>(std::ssize(means_) - 1)) return means_.back();
+    const auto below = static_cast<int>(place);
+    return means_[below] + (place - below) * (means_[below + 1] - means_[below]);
+  }
   // Of that time, over its mean.
   double squared_cv() const { return squared_cv_; }
 
  private:
   std::vector<double> means_{0};
   double squared_cv_ = 0;
+};
+
+// A drive's curves for reads and writes. It keeps the last, since a fit asks for them again and
+// again.
+class Positionings {
+ public:
+  const ByDirection<PositioningCurve>& Of(const Drive& drive, double span);
+
+ private:
+  std::array<double, 8> made_from_{};
+  ByDirection<PositioningCurve> curves_{};
 };
 
 }  // namespace stripewise::array
