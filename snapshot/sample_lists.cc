@@ -30,6 +30,7 @@ void BlendCores(const v1::Sample& later, double share, v1::Sample& earlier) {
 void BlendLists(const v1::Sample& later, double share, v1::Sample& earlier) {
   BlendCores(later, share, earlier);
   MixBars(later, share, 1 - share, earlier);
+  if (earlier.threads().empty() && later.threads().empty()) return;
   std::map<std::string, double> threads;
   for (const v1::ThreadLoad& thread : earlier.threads())
     threads[thread.name()] += (1 - share) * thread.busy_fraction();
@@ -69,6 +70,7 @@ void SetMeanLists(const google::protobuf::RepeatedPtrField<v1::Sample>& samples,
 }
 
 void MixBars(const v1::Sample& other, double other_factor, double factor, v1::Sample& sample) {
+  if (sample.latency_buckets().empty() && other.latency_buckets().empty()) return;
   Histogram sum;
   sum.Add(sample.latency_buckets(), factor);
   sum.Add(other.latency_buckets(), other_factor);

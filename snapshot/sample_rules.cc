@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "snapshot/sample_lists.h"
 
@@ -66,6 +67,14 @@ constexpr auto kSampleRules = std::to_array<SampleRule>({
 #undef ALWAYS
 #undef OPTIONAL
 
+// Where the rule is a constant, its accessors are inlined.
+template <class Visit>
+void ForEachRule(const Visit& visit) {
+  [&]<size_t... kPlaces>(std::index_sequence<kPlaces...>) {
+    (visit.template operator()<kPlaces>(), ...);
+  }(std::make_index_sequence<kSampleRules.size()>());
+}
+
 // What one sample counts for in each kind of mean.
 struct Weights {
   Weights(const Sample& sample, double seconds)
@@ -109,12 +118,13 @@ double Intervals(const Sample& sample) { return std::max(sample.merged_intervals
 
 double PeakIops(const Sample& sample) { return std::max(sample.peak_iops(), Iops(sample)); }
 
-void Copy(const SampleRule& rule, const Sample& from, Sample& to) {
+[[gnu::always_inline]] inline void Copy(const SampleRule& rule, const Sample& from, Sample& to) {
   rule.has(from) ? rule.set(to, rule.get(from)) : rule.clear(to);
 }
 
-void AppendMean(const SampleRule& rule, const Sample& later, double later_weight,
-                double earlier_weight, Sample& earlier) {
+[[gnu::always_inline]] inline void AppendMean(const SampleRule& rule, const Sample& later,
+                                              double later_weight, double earlier_weight,
+                                              Sample& earlier) {
   if (later_weight == 0) return;
   if (earlier_weight == 0) return Copy(rule, later, earlier);
   if (!rule.has(earlier) || !rule.has(later)) return rule.clear(earlier);
@@ -172,24 +182,25 @@ void Append(const Sample& later, Sample& earlier) {
   const double busy = std::lerp(MeanCoreBusy(earlier), MeanCoreBusy(later), share);
   BlendLists(later, share, earlier);
 
-  for (const SampleRule& rule : kSampleRules) {
-    switch (rule.aggregate) {
+  ForEachRule([&]<size_t kPlace>() {
+    static constexpr SampleRule kRule = kSampleRules[kPlace];
+    switch (kRule.aggregate) {
       case Aggregate::kEnd:
-        Copy(rule, later, earlier);
+        Copy(kRule, later, earlier);
         break;
       case Aggregate::kLength:
-        if (rule.has(earlier) || rule.has(later)) rule.set(earlier, first.time + second.time);
+        if (kRule.has(earlier) || kRule.has(later)) kRule.set(earlier, first.time + second.time);
         break;
       case Aggregate::kCount:
-        rule.set(earlier, first_count + second_count);
+        kRule.set(earlier, first_count + second_count);
         break;
       case Aggregate::kPeakRate:
-        rule.set(earlier, peak);
+        kRule.set(earlier, peak);
         break;
       default:
-        AppendMean(rule, later, second.Of(rule), first.Of(rule), earlier);
+        AppendMean(kRule, later, second.Of(kRule), first.Of(kRule), earlier);
     }
-  }
+  });
   if (only_mean) earlier.set_busy_fraction(busy);
 }
 

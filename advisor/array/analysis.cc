@@ -15,7 +15,12 @@ namespace {
 
 using Rates = std::vector<double>;
 
+constexpr int kFewestMixRounds = 2;
 constexpr int kMostMixRounds = 200;
+// Dozens of workloads can keep a mix from settling, or make each round slow. So a solution may
+// weigh only this many pairs, about a tenth of a second's worth, or else try this many rates.
+constexpr double kMostPairs = 2e7;
+constexpr double kFewestTrials = 40;
 // At the limit itself, rounding must not turn an endless queue into a huge latency.
 constexpr double kFull = 1 - 1e-12;
 constexpr double kJustInside = 1 - 1e-9;
@@ -85,6 +90,7 @@ class Balance {
 
   // With the workloads given by rate at this multiple of their rates.
   void Solve(double multiple = 1) {
+    trials_left_ = std::max(kMostPairs / model_.Pairs(), kFewestTrials);
     open_ = none_;
     for (size_t w = 0; w < times_.size(); ++w)
       open_[w] = workloads_[w].closed() ? 0 : workloads_[w].iops;
@@ -111,7 +117,8 @@ class Balance {
   // Leaves the model at other rates, so it comes last.
   Analysis Report(Percentiles percentiles) {
     Analysis analysis{.performance = {.overloaded = overloaded_,
-                                      .maintenance_rate = rates_.back() * kMaintenanceIoBytes},
+                                      .maintenance_rate = rates_.back() * kMaintenanceIoBytes,
+                                      .unsettled = std::expm1(unsettled_)},
                       .limits = {}};
     ReportFlows(percentiles, analysis.performance);
     ReportTimes(analysis.performance.components);
@@ -142,6 +149,7 @@ class Balance {
 
  private:
   void Evaluate(const Rates& base, const Rates& direction, double times, bool as_if_open = false) {
+    --trials_left_;
     rates_ = base;
     for (size_t w = 0; w < rates_.size(); ++w) rates_[w] += times * direction[w];
     model_.Load(rates_, as_if_open);
@@ -161,9 +169,11 @@ class Balance {
       SolveClosed();
       const State& state = array_.state;
       const double insisted = state.yields_above / kMaintenanceIoBytes;
-      return std::clamp(insisted, kYieldingSteps / step_time_,
-                        state.maintenance_steps / step_time_) -
-             rate;
+      const double miss =
+          std::clamp(insisted, kYieldingSteps / step_time_, state.maintenance_steps / step_time_) -
+          rate;
+      // The pace cannot be found more finely than the mix beside it.
+      return std::abs(miss) <= unsettled_ * rate / 10 ? 0 : miss;
     };
     step_rate_.Find(shortfall, 0, std::min(wanted, room), tolerances_.maintenance);
   }
@@ -181,28 +191,42 @@ class Balance {
     }
     if (closed == 1) return Scale(mix_);
     numeric::Anderson anderson;
-    for (int round = 0; round < kMostMixRounds; ++round) {
+    Rates best;
+    unsettled_ = HUGE_VAL;
+    for (int round = 0; round < kMostMixRounds && (round < kFewestMixRounds || trials_left_ > 0);
+         ++round) {
       const double total = std::reduce(mix_.begin(), mix_.end());
       for (double& share : mix_) share /= total;
-      Scale(mix_);
-      if (ShiftMix(anderson, round < 20 ? 0.5 : 10.0 / round) < tolerances_.mix) return;
+      const Rates tried = mix_;
+      Scale(tried);
+      const double miss = ShiftMix(anderson, round < 20 ? 0.5 : 10.0 / round);
+      if (miss < unsettled_ || best.empty()) best = tried;
+      unsettled_ = std::min(unsettled_, miss);
+      if (miss < tolerances_.mix) return;
     }
+    Scale(mix_ = best);
   }
 
-  // Returns how far the rate that is furthest off is from the one that its workload wants.
+  // Returns the largest logarithm of a workload's wanted share of the requests over its present
+  // one.
   double ShiftMix(numeric::Anderson& anderson, double damping) {
     std::vector<size_t> moving;
     std::vector<double> log_rates;
     std::vector<double> misses;
-    double widest = 0;
     for (size_t w = 0; w < times_.size(); ++w) {
       if (!workloads_[w].closed() || rates_[w] <= 0) continue;
       moving.push_back(w);
-      log_rates.push_back(std::log(rates_[w]));
-      widest = std::max(widest, std::abs(misses.emplace_back(std::log(WantedRate(w) / rates_[w]))));
+      log_rates.push_back(std::log(mix_[w]));
+      misses.push_back(std::log(WantedRate(w) / rates_[w]));
     }
+    // What they all miss by is no matter of the mix.
+    const double common =
+        std::reduce(misses.begin(), misses.end()) / static_cast<double>(misses.size());
+    double widest = 0;
+    for (double& miss : misses) widest = std::max(widest, std::abs(miss -= common));
     if (widest < tolerances_.mix) return widest;
-    log_rates = anderson.Next(log_rates, misses, damping);
+    // The first mix can be off by a factor of a billion, which half steps would take long to undo.
+    log_rates = anderson.Next(log_rates, misses, std::max(damping, 1 - 1 / widest));
     for (size_t i = 0; i < moving.size(); ++i) mix_[moving[i]] = std::exp(log_rates[i]);
     return widest;
   }
@@ -362,6 +386,8 @@ class Balance {
   std::vector<Path> paths_;
   std::optional<double> open_reach_;  // The multiple of the stated rates that saturates.
   double step_time_ = 0;
+  double trials_left_ = 0;
+  double unsettled_ = 0;
   bool overloaded_ = false;
 };
 

@@ -75,6 +75,7 @@ class DriveLane {
     Clump clump{};
     double entries = 0;      // A second.
     double stream_rate = 0;  // Of one of its streams, over all phases.
+    Disturbance disturbance{};
     Runs runs{};
     HeadTimes head{};
     // In a channel, over all its I/Os.

@@ -57,6 +57,9 @@ void DriveLane::SetClumps(double waiting) {
                         ? 0
                         : visit.rate / std::max(visit.clump.ios, own.streams.read_ahead);
     entries += visit.entries;
+    if (own.streams.count > 0 && visit.entries > 0)
+      visit.disturbance = DisturbanceBy(own.streams, visit.rate / visit.stream_rate,
+                                        visit.stream_rate, visit.entries);
   }
   entries_per_io_ = rate_ > 0 ? entries / rate_ : 1;
 }
@@ -68,24 +71,26 @@ double DriveLane::ShareOfOthers(const Streams& own, size_t other) const {
 
 Runs DriveLane::RunsAmongOthers(size_t phase) {
   const DrivePhase& own = phases_[phase];
-  disturbances_.clear();
+  // The first is that of all random I/O, whose rates add up.
+  disturbances_.assign(1, {});
   double own_rate = 0;
   double all = 0;
   double together = 0;
   for (size_t p = 0; p < visits_.size(); ++p) {
     const DrivePhase& other = phases_[p];
-    const Streams& streams = other.streams;
-    if (streams.id == own.streams.id && other.before_write == own.before_write)
-      own_rate += visits_[p].rate / streams.count;
+    const Visit& visit = visits_[p];
+    if (other.streams.id == own.streams.id && other.before_write == own.before_write)
+      own_rate += visit.rate / other.streams.count;
     const double share = ShareOfOthers(own.streams, p);
-    const double rate = share * visits_[p].entries;
+    const double rate = share * visit.entries;
     if (rate <= 0) continue;
-    if (streams.count > 0) {
-      const double stream_rate = visits_[p].stream_rate;
-      disturbances_.push_back(
-          DisturbanceBy(streams, share * visits_[p].rate / stream_rate, stream_rate, rate));
+    if (std::isinf(visit.disturbance.present)) {
+      disturbances_[0].rate += rate;
     } else {
-      disturbances_.push_back({.rate = rate});
+      Disturbance& added = disturbances_.emplace_back();
+      added.rate = rate;
+      added.present = share * visit.disturbance.present;
+      added.visit_rate = share * visit.disturbance.visit_rate;
     }
     all += rate;
     together += rate * Together(*mix_, *own.phase, *other.phase);
@@ -93,8 +98,9 @@ Runs DriveLane::RunsAmongOthers(size_t phase) {
   const auto& mechanics = mix_->array->drive.mechanics;
   const double reordering =
       mechanics && mechanics->queue_depth > 1 ? mechanics->reordering[own.phase->writes] : 0;
-  Runs runs = RunsOf(own.streams, visits_[phase].clump, reordering,
-                     own_rate * own.streams.own_copies, disturbances_);
+  Runs runs =
+      RunsOf(own.streams, visits_[phase].clump, reordering, own_rate * own.streams.own_copies,
+             std::span(disturbances_).subspan(disturbances_[0].rate > 0 ? 0 : 1));
   runs.apart = all > 0 ? 1 - together / all : 0;
   return runs;
 }

@@ -173,16 +173,21 @@ double DriveQueues::ForkFactor(size_t phase, const SharedStage& stage,
                                queueing::ForkWait Forks::* fork, double service, double cv) const {
   const size_t owner = mix_.phases[phase].owner;
   if (mix_.phases[phase].phase->drives <= 1 || stage[owner].wait <= 0) return 1;
-  queueing::CentreLoad seen = stage.Seen(owner);
+  const SharedStage::View& view = stage.ViewOf(owner);
+  queueing::CentreLoad seen = view.all;
   if (seen.second <= 0) return 1;
   seen.first = std::min(seen.first, 1.0);
-  double factor = 0;
+  double independence = 0;
+  const queueing::ForkWait* any = nullptr;
   for (size_t c = 0; c < mix_.classes; ++c) {
-    const double share = stage.Seen(owner, c).second / seen.second;
-    if (share > 0)
-      factor += share * (forks_[phase * mix_.classes + c].*fork).Factor(seen, service, cv);
+    const queueing::ForkWait& among = forks_[phase * mix_.classes + c].*fork;
+    if (view.second_moments[c] <= 0 || !among.forks()) continue;
+    independence += view.second_moments[c] * among.Independence(seen.first);
+    any = &among;
   }
-  return factor;
+  return any == nullptr
+             ? 1
+             : 1 + independence / seen.second * any->IndependentExcess(seen, service, cv);
 }
 
 // The variance that reordering adds to a wait, over its squared mean.
@@ -217,7 +222,7 @@ double DriveQueues::VarianceOn(size_t phase, const DriveLane& lane) const {
   const DriveLane::Visit& visit = lane.visit(phase);
   const size_t owner = mix_.phases[phase].owner;
   const auto of_wait = [&](const SharedStage& stage, double wait) {
-    const queueing::CentreLoad seen = stage.Seen(owner);
+    const queueing::CentreLoad seen = stage.ViewOf(owner).all;
     if (wait <= 0 || seen.second <= 0 || seen.first <= 0) return 0.0;
     return WaitVariance(wait, stage.Held(), 2 * seen.third / (3 * seen.second),
                         seen.squared_cv() * seen.first / seen.rate);
@@ -297,6 +302,15 @@ PhaseTime DriveQueues::Time(size_t phase) const {
 void DriveQueues::AddPaths(size_t phase, std::vector<Path>& paths) const {
   for (const auto& [path, service] : PathsAndServices(phase, /*with_variance=*/true))
     paths.push_back(path);
+}
+
+double DriveQueues::Pairs() const {
+  const auto in_streams = std::ranges::count_if(
+      mix_.phases, [](const DrivePhase& phase) { return phase.streams.count > 0; });
+  // A disk's streams are weighed again at each step of the search for its queue.
+  constexpr int kQueueSteps = 3;
+  const size_t others = mix_.classes + (mix_.array->drive.mechanics ? kQueueSteps * in_streams : 0);
+  return static_cast<double>(lanes_.size() * size() * others);
 }
 
 double DriveQueues::utilization() const {

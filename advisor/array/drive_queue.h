@@ -41,6 +41,8 @@ class DriveQueues {
   double utilization() const;
   // The chance that such a phase waits at one of the busiest drives.
   double BusiestShare(size_t phase) const;
+  // The pairs of a phase and other work that finding the queues weighs, which is most of its cost.
+  double Pairs() const;
   numeric::MovingRoot& first_queue() { return lanes_[0].waiting(); }
 
  private:

@@ -57,6 +57,8 @@ struct Performance {
   // The workloads given by rate are then slowed to what the array can serve, and the others stop.
   bool overloaded = false;
   double maintenance_rate = 0;
+  // From the analysis only: by what share a closed workload's rate still misses its own equation.
+  double unsettled = 0;
   // From the simulator only: each drive's activity, and the share of the time with a request in the
   // array.
   std::vector<DriveActivity> drives{};

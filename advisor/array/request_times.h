@@ -61,6 +61,7 @@ class RequestTimes {
   void AddPaths(size_t workload, const RequestTime& time, bool writes, double weight,
                 std::vector<Path>& paths) const;
   double drive_utilization() const { return drives_.utilization(); }
+  double Pairs() const { return drives_.Pairs(); }
   numeric::MovingRoot& first_queue() { return drives_.first_queue(); }
 
   // How often a request, or a step, waits in the busiest queue of a component.

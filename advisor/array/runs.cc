@@ -9,8 +9,12 @@ namespace {
 // The chance of a disturbance within `time`.
 double Disturbed(std::span<const Disturbance> disturbances, double time) {
   double expected = 0;
-  for (const Disturbance& other : disturbances)
+  // Beyond this the chance is 1 to the last digit.
+  constexpr double kCertain = 40;
+  for (const Disturbance& other : disturbances) {
     expected += SoftMin(other.rate * time, other.present + other.visit_rate * time);
+    if (expected > kCertain) return 1;
+  }
   return -std::expm1(-expected);
 }
 

@@ -33,10 +33,17 @@ double SharedStage::Held() const {
   return held;
 }
 
-queueing::CentreLoad SharedStage::Seen(size_t by) const {
-  queueing::CentreLoad seen;
-  for (size_t of = 0; of < classes_.size(); ++of) seen.Add(Seen(by, of), 1);
-  return seen;
+const SharedStage::View& SharedStage::ViewOf(size_t by) const {
+  if (view_.by == by) return view_;
+  view_.by = by;
+  view_.all = {};
+  view_.second_moments.resize(classes_.size());
+  for (size_t of = 0; of < classes_.size(); ++of) {
+    const queueing::CentreLoad seen = Seen(by, of);
+    view_.all.Add(seen, 1);
+    view_.second_moments[of] = seen.second;
+  }
+  return view_;
 }
 
 // How often one member comes to any of the stages that an I/O of the other class holds.
@@ -76,6 +83,7 @@ void SharedStage::LimitToFreshWork(size_t by, double pooled) {
 // Each class waits for what it finds in service, and for the work queued less its own unseen part.
 // That is linear in the waits, and they are tied only by the total queued.
 double SharedStage::FindWaits(double pooled) {
+  view_.by.reset();
   const double utilization = work();
   if (utilization == 0) {
     for (Visitors& visitors : classes_) visitors.newcomer_wait = visitors.wait = 0;

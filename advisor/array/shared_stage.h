@@ -5,8 +5,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
+#include <optional>
 
+#include "absl/container/inlined_vector.h"
 #include "advisor/queueing/estimate/fork_wait.h"
 
 namespace stripewise::array {
@@ -64,20 +65,27 @@ class SharedStage {
   // Returns the share of the server that is idle in the classes' eyes; waits grow as its inverse.
   double FindWaits(double pooled = 1);
 
-  // Of one class, what a member of another finds, scaled by how often it does.
-  queueing::CentreLoad Seen(size_t by, size_t of) const;
-  queueing::CentreLoad Seen(size_t by) const;
+  // What a member of one class finds of each, scaled by how often it does.
+  struct View {
+    std::optional<size_t> by{};
+    queueing::CentreLoad all{};
+    absl::InlinedVector<double, 4> second_moments{};
+  };
+  // After FindWaits. Valid until the next call.
+  const View& ViewOf(size_t by) const;
   double work() const;
   // The share of the closed classes' members that is here, weighted by their work.
   double Held() const;
 
  private:
+  queueing::CentreLoad Seen(size_t by, size_t of) const;
   double Visits(size_t by, size_t of) const;
   double Backlog(size_t by, size_t of) const;
   void LimitToFreshWork(size_t by, double pooled);
 
-  std::vector<Visitors> classes_;
+  absl::InlinedVector<Visitors, 1> classes_;
   double stages_;
+  mutable View view_;  // The phases of a class ask for it one after another.
 };
 
 }  // namespace stripewise::array

@@ -186,15 +186,17 @@ void StripeMap::WriteStripe(std::int64_t stripe, std::int64_t from, std::int64_t
   const std::int64_t rows = std::min(to - from, unit_);
   const std::int64_t first_row = rows < unit_ ? from % unit_ : 0;
   StripeIos changed;
-  StripeIos rest;
+  const auto bytes_in = [&](int unit) {
+    return std::max<std::int64_t>(std::min(to, (unit + 1) * unit_) - std::max(from, unit * unit_),
+                                  0);
+  };
+  size_t not_covered = data_units_;
   bool changed_is_whole = true;
-  for (int unit = 0; unit < data_units_; ++unit) {
+  for (auto unit = static_cast<int>(from / unit_); unit * unit_ < to; ++unit) {
     const std::int64_t start = std::max(from, unit * unit_);
-    const std::int64_t bytes = std::min(to, (unit + 1) * unit_) - start;
-    if (bytes < rows)
-      rest.push_back(Locate(stripe, unit, first_row, rows - std::max<std::int64_t>(bytes, 0)));
-    if (bytes <= 0) continue;
-    const DriveIo io = Locate(stripe, unit, start % unit_, bytes);
+    const std::int64_t bytes = bytes_in(unit);
+    if (bytes >= rows) --not_covered;
+    const DriveIo io = Locate(stripe, unit, start - unit * unit_, bytes);
     changed_is_whole = changed_is_whole && !Failed(io.drive);
     if (!Failed(io.drive)) changed.push_back(io);
   }
@@ -208,11 +210,16 @@ void StripeMap::WriteStripe(std::int64_t stripe, std::int64_t from, std::int64_t
   plan.writes.insert(plan.writes.end(), changed.begin(), changed.end());
   if (changed.size() == changed_data) return;
 
+  const bool prefers_rest = !changed_is_whole || !reads_old_data_ || not_covered < changed.size();
+  StripeIos rest;
+  for (int unit = 0; prefers_rest && unit < data_units_; ++unit) {
+    if (bytes_in(unit) < rows)
+      rest.push_back(Locate(stripe, unit, first_row, rows - bytes_in(unit)));
+  }
   const bool rest_is_whole =
       std::ranges::none_of(rest, [&](const DriveIo& io) { return Failed(io.drive); });
   if (!rest_is_whole && !changed_is_whole) return AddSurvivors(stripe, first_row, rows, plan);
-  const bool reconstruct =
-      rest_is_whole && (!changed_is_whole || !reads_old_data_ || rest.size() < changed.size());
+  const bool reconstruct = prefers_rest && rest_is_whole;
   const StripeIos& needed = reconstruct ? rest : changed;
   if (plan.reads.empty()) plan.reads.reserve(needed.size());
   for (const DriveIo& io : needed) plan.reads.push_back({io});

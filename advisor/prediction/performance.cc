@@ -215,6 +215,13 @@ absl::StatusOr<v1::PredictResponse> PredictionFor(const Scenario& scenario,
                                        performance.maintenance_rate);
   }
   for (const std::string& assumption : scenario.assumptions) response.add_assumptions(assumption);
+  constexpr double kWorthTelling = 0.02;
+  if (performance.unsettled > kWorthTelling) {
+    response.add_assumptions(
+        "the analysis did not settle how these workloads share the array, so each one's figures "
+        "are "
+        "rough; give fewer workloads, or use the method simulate");
+  }
   return response;
 }
 

@@ -36,9 +36,10 @@ ArrayDrives::ArrayDrives(const array::ArrayModel& array, const array::StripeMap&
 }
 
 void ArrayDrives::Start(array::IoPlan plan, int owner, int stream, bool flushes) {
-  const int task =
-      tasks_.Add({.finished = {owner}, .writes = {}, .stream = stream, .flushes = flushes});
-  tasks_[task].writes = std::move(plan.writes);
+  const int task = tasks_.Add({.finished = {owner},
+                               .writes = std::move(plan.writes),
+                               .stream = stream,
+                               .flushes = flushes});
   if (plan.reads.empty()) return SendWrites(task);
   const bool reads_ahead = stream >= 0 && tasks_[task].writes.empty();
   for (const array::DriveRead& read : plan.reads) {

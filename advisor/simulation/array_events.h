@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "advisor/simulation/event_queue.h"
+#include "advisor/simulation/line.h"
 
 namespace stripewise::simulation {
 
@@ -30,7 +31,24 @@ enum class ArrayEvent : std::uint8_t {
   kResume,
 };
 
-using ArrayEvents = EventQueue<ArrayEvent>;
+// About half of an array's events follow another at once. Those go first, and are never sorted.
+class ArrayEvents {
+ public:
+  using Event = EventQueue<ArrayEvent>::Event;
+
+  double now() const { return later_.now(); }
+
+  void Schedule(double time, ArrayEvent kind, int subject) {
+    if (time == now()) return at_once_.push_back({kind, subject});
+    later_.Schedule(time, kind, subject);
+  }
+
+  Event Next() { return at_once_.empty() ? later_.Next() : at_once_.Take(); }
+
+ private:
+  EventQueue<ArrayEvent> later_;
+  Line<Event> at_once_;
+};
 
 // A count that the model lets be fractional. The limit bounds memory.
 inline int WholeCount(double count, double most) {

@@ -18,10 +18,14 @@ void ArrayMeter::Add(int workload, bool writes, double bytes, const RequestTimes
     totals_.residence.values[c] += times.residence.values[c];
     totals_.service.values[c] += times.service.values[c];
   }
-  for (FlowMeter* flow : {&all_, &by_direction_[writes], &by_workload_[workload]}) {
-    flow->responses.Add(/*batch=*/0, latency);
-    flow->bytes += bytes;
-  }
+  FlowMeter& flow = by_workload_[workload][writes];
+  flow.responses.Add(/*batch=*/0, latency);
+  flow.bytes += bytes;
+}
+
+void ArrayMeter::FlowMeter::Add(const FlowMeter& other) {
+  responses.Add(other.responses);
+  bytes += other.bytes;
 }
 
 array::Flow ArrayMeter::FlowMeter::Summarize(double duration) const {
@@ -35,19 +39,26 @@ array::Flow ArrayMeter::FlowMeter::Summarize(double duration) const {
 
 array::Performance ArrayMeter::Summarize(const Reading& end) const {
   const double duration = end.time - start_.time;
-  array::Performance performance{
-      .all = all_.Summarize(duration),
-      .by_direction = {by_direction_.read.Summarize(duration),
-                       by_direction_.write.Summarize(duration)},
-      .maintenance_rate = (end.maintained_bytes - start_.maintained_bytes) / duration};
-  for (const FlowMeter& flow : by_workload_)
-    performance.by_workload.push_back(flow.Summarize(duration));
+  array::Performance performance{.maintenance_rate =
+                                     (end.maintained_bytes - start_.maintained_bytes) / duration};
+  FlowMeter all;
+  array::ByDirection<FlowMeter> by_direction;
+  for (const array::ByDirection<FlowMeter>& flows : by_workload_) {
+    FlowMeter own;
+    for (const bool writes : {false, true}) {
+      for (FlowMeter* sum : {&all, &by_direction[writes], &own}) sum->Add(flows[writes]);
+    }
+    performance.by_workload.push_back(own.Summarize(duration));
+  }
+  performance.all = all.Summarize(duration);
+  for (const bool writes : {false, true})
+    performance.by_direction[writes] = by_direction[writes].Summarize(duration);
 
   performance.busy = ActivityBetween(start_.array, end.array, duration).busy;
   for (size_t i = 0; i < end.drives.size(); ++i)
     performance.drives.push_back(ActivityBetween(start_.drives[i], end.drives[i], duration));
 
-  const double requests = std::max(all_.responses.count(), 1.0);
+  const double requests = std::max(all.responses.count(), 1.0);
   for (int c = 0; c < array::kComponents; ++c) {
     array::ComponentLoad& load = performance.components.values[c];
     const double residence = totals_.residence.values[c] / requests;

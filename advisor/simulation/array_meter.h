@@ -41,13 +41,12 @@ class ArrayMeter {
     ResponseRecorder responses;
     double bytes = 0;
 
+    void Add(const FlowMeter& other);
     array::Flow Summarize(double duration) const;
   };
 
   Reading start_;
-  FlowMeter all_;
-  array::ByDirection<FlowMeter> by_direction_;
-  std::vector<FlowMeter> by_workload_;
+  std::vector<array::ByDirection<FlowMeter>> by_workload_;
   RequestTimes totals_;
 };
 

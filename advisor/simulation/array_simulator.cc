@@ -152,8 +152,12 @@ class Experiment {
               static_cast<double>(budget.requests),
           static_cast<double>(system.effort() - start.effort) / static_cast<double>(budget.effort));
     };
-    while (share_done() < 1) {
-      for (int i = 0; i < kStepsBetweenReports && share_done() < 1; ++i) {
+    const auto goes_on = [&] {
+      return system.completions() - start.requests < budget.requests &&
+             system.effort() - start.effort < budget.effort && !Swamped(system);
+    };
+    while (goes_on()) {
+      for (int i = 0; i < kStepsBetweenReports && goes_on(); ++i) {
         // A step can take tens of microseconds.
         CheckpointAt(i);
         system.Step();

@@ -230,10 +230,10 @@ Transfer ArraySystem::TakeAddresses(int id) {
   const std::int64_t bytes = load_.sources[request.source].bytes;
   Stream* stream = StreamOf(request);
   if (stream == nullptr)
-    return {request.block * bytes, bytes, {id}, kNoStream, request.source, JobOf(request)};
+    return {request.block * bytes, bytes, Requests(id), kNoStream, request.source, JobOf(request)};
   return {stream->at_drives.Next() * bytes,
           bytes,
-          {id},
+          Requests(id),
           static_cast<int>(stream - load_.streams.data()),
           request.source,
           JobOf(request)};
@@ -263,8 +263,7 @@ void ArraySystem::StartTransfer(Transfer transfer, bool writes) {
                       .stream = transfer.stream,
                       .flushes = writes && awaited && load_.sources[transfer.source].workload.sync};
   if (writes && access.stream != kNoStream) load_.streams[access.stream].writing += access.bytes;
-  const int id = transfers_.Add({});
-  transfers_[id] = std::move(transfer);
+  const int id = transfers_.Add(std::move(transfer));
   if (stack_)
     return stack_->Start(access, [this, id](const Spent& spent) { EndTransfer(id, spent); });
   drives_.Start(
@@ -307,7 +306,8 @@ void ArraySystem::EndTransfer(int id, const Spent& spent) {
     cache_.EndDestage(transfer.bytes);
     return RunCache();
   }
-  for (const int each : transfer.requests) {
+  for (int place = 0; place < transfer.requests.size(); ++place) {
+    const int each = transfer.requests[place];
     Request& request = requests_[each];
     request.times.service[Component::kDrives] = spent.drive_service;
     request.times.service[Component::kController] += spent.thread_service;

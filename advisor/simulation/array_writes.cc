@@ -19,7 +19,7 @@ std::optional<Transfer> StripeGatherer::Add(const Transfer& write, std::int64_t 
   gathered_.source = write.source;
   gathered_.job = write.job;
   const bool wrapped = write.offset != gathered_.offset + gathered_.bytes;
-  gathered_.requests.insert(gathered_.requests.end(), write.requests.begin(), write.requests.end());
+  gathered_.requests.Append(write.requests);
   if (wrapped) return std::exchange(gathered_, Rest(write, write.offset, write.bytes));
 
   gathered_.bytes += write.bytes;
@@ -36,7 +36,7 @@ bool WriteBackCache::HasRoom(std::int64_t bytes) const {
 }
 
 void WriteBackCache::Queue(Transfer transfer) {
-  backlog_ += std::ssize(transfer.requests);
+  backlog_ += transfer.requests.size();
   queued_.push_back(std::move(transfer));
 }
 
@@ -44,10 +44,10 @@ std::optional<Transfer> WriteBackCache::StartDestage() {
   if (queued_.empty() || destaging_ >= std::max(cache_.destage_depth, 1)) return std::nullopt;
   Transfer transfer = std::move(queued_.front());
   queued_.pop_front();
-  backlog_ -= std::ssize(transfer.requests);
+  backlog_ -= transfer.requests.size();
   ++destaging_;
   // They completed when the cache took them.
-  transfer.requests.clear();
+  transfer.requests = {};
   return transfer;
 }
 

@@ -14,11 +14,31 @@
 
 namespace stripewise::simulation {
 
+// The requests that wait for a transfer. There is usually one, which needs no memory of its own.
+class Requests {
+ public:
+  Requests() = default;
+  explicit Requests(int only) : first_(only) {}
+
+  int size() const { return first_ < 0 ? 0 : 1 + static_cast<int>(others_.size()); }
+  bool empty() const { return first_ < 0; }
+  int operator[](int place) const { return place == 0 ? first_ : others_[place - 1]; }
+
+  void Append(const Requests& more) {
+    for (int place = 0; place < more.size(); ++place)
+      (empty() ? first_ : others_.emplace_back()) = more[place];
+  }
+
+ private:
+  int first_ = -1;
+  std::vector<int> others_;
+};
+
 // Addresses that go to the drives as one plan.
 struct Transfer {
   std::int64_t offset = 0;
   std::int64_t bytes = 0;
-  std::vector<int> requests{};
+  Requests requests{};
   int stream = kNoStream;
   int source = 0;
   int job = 0;  // Counted over all workloads.

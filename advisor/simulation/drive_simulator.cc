@@ -1,7 +1,9 @@
 #include "advisor/simulation/drive_simulator.h"
 
 #include <algorithm>
-#include <limits>
+#include <array>
+#include <cmath>
+#include <span>
 #include <utility>
 
 #include "advisor/array/drive.h"
@@ -56,8 +58,7 @@ void SimulatedDrive::Submit(int id) {
 
 void SimulatedDrive::FillCache(const Head& head) {
   for (; !waiting_for_cache_.empty() && cached_ < mechanics_.queue_depth; ++cached_) {
-    const int id = waiting_for_cache_.front();
-    waiting_for_cache_.pop_front();
+    const int id = waiting_for_cache_.Take();
     Io copy = context_->ios[id];
     copy.cached = true;
     Enqueue(context_->ios.Add(copy), head);
@@ -76,10 +77,14 @@ void SimulatedDrive::EndChannel(int id) {
   if (reading_ahead_) {
     read_ahead_[io.stream] = *reading_ahead_;
     reading_ahead_.reset();
-    context_->choices += std::ssize(waiting_);
+    context_->choices += std::ssize(waiting_.items());
     rest_of_run_ = EndReadAheadHits(rest_of_run_);
-    for (int& first : waiting_) first = EndReadAheadHits(first);
-    std::erase(waiting_, kNoIo);
+    for (Waiting& run : waiting_.items()) {
+      const int first = run.id;
+      run.id = EndReadAheadHits(first);
+      if (run.id != first && run.id != kNoIo) run = WaitingOf(run.id, *head_);
+    }
+    waiting_.EraseIf([](const Waiting& run) { return run.id == kNoIo; });
   }
   if (io.cached) {
     context_->ios.Remove(id);
@@ -124,7 +129,21 @@ void SimulatedDrive::Enqueue(int id, const Head& head) {
       return;
     }
   }
-  waiting_.push_back(id);
+  waiting_.push_back(WaitingOf(id, head));
+}
+
+SimulatedDrive::Waiting SimulatedDrive::WaitingOf(int id, const Head& head) const {
+  const Io& io = context_->ios[id];
+  return {head.PlaceOf(io.place.offset), id, io.writes, io.stream != kNoStream};
+}
+
+// The disk cannot know how long an access will take, so it allows for the mean.
+double SimulatedDrive::TimeToReach(const Waiting& waiting, const Head& head) const {
+  const std::int64_t from =
+      waiting.in_stream ? FirstByteNeeded(context_->ios[waiting.id]) : waiting.place.offset;
+  return head.TimeToReach(context_->events.now() + drive_.access[waiting.writes],
+                          from == waiting.place.offset ? waiting.place : head.PlaceOf(from),
+                          waiting.writes);
 }
 
 void SimulatedDrive::CloseRun(int id) {
@@ -141,33 +160,34 @@ int SimulatedDrive::EndReadAheadHits(int id) {
 }
 
 // Always taking the nearest would starve the rest, so the oldest is passed over only so often.
-int SimulatedDrive::TakeNearest(const Head& head) {
-  auto window = std::min<std::int64_t>(std::ssize(waiting_), mechanics_.queue_depth);
+SimulatedDrive::Choice SimulatedDrive::TakeNearest(const Head& head) {
+  const std::span<const Waiting> runs = waiting_.items();
+  auto window = std::min<std::int64_t>(std::ssize(runs), mechanics_.queue_depth);
   if (oldest_passed_over_ >= kMostPassesForEachChoice * window) window = 1;
   context_->choices += window;
   std::int64_t nearest = 0;
-  double soonest = std::numeric_limits<double>::infinity();
-  for (std::int64_t i = 0; window > 1 && i < window && soonest > 0; ++i) {
-    const Io& io = context_->ios[waiting_[i]];
-    if (i > 0 && !context_->random.Chance(mechanics_.reordering[io.writes])) continue;
-    // The disk cannot know how long this access will take, so it allows for the mean.
-    const double time = head.TimeToReach(context_->events.now() + drive_.access[io.writes],
-                                         FirstByteNeeded(io), io.writes);
-    if (time < soonest) {
-      soonest = time;
-      nearest = i;
-    }
+  double soonest = TimeToReach(runs[0], head);
+  for (std::int64_t i = 1; i < window && soonest > 0; ++i) {
+    // Timing a run that is not considered is quicker than a branch that cannot be predicted.
+    constexpr std::array kUnlessConsidered{HUGE_VAL, 0.0};
+    const bool considered = context_->random.Chance(mechanics_.reordering[runs[i].writes]);
+    const double time = TimeToReach(runs[i], head) + kUnlessConsidered[considered ? 1 : 0];
+    nearest += (time < soonest ? 1 : 0) * (i - nearest);
+    soonest = std::min(soonest, time);
   }
   oldest_passed_over_ = nearest == 0 ? 0 : oldest_passed_over_ + 1;
-  const int id = waiting_[nearest];
-  waiting_.erase(waiting_.begin() + nearest);
-  for (int each = id; each != kNoIo; each = context_->ios[each].next) CloseRun(each);
-  return id;
+  const Waiting run = waiting_.Take(nearest);
+  for (int each = run.id; run.in_stream && each != kNoIo; each = context_->ios[each].next)
+    CloseRun(each);
+  return {run.id, soonest};
 }
 
 void SimulatedDrive::StartNext(Head& head) {
   const double now = context_->events.now();
-  const int id = rest_of_run_ != kNoIo ? rest_of_run_ : TakeNearest(head);
+  const auto [id, time_to_reach] =
+      rest_of_run_ == kNoIo
+          ? TakeNearest(head)
+          : Choice{rest_of_run_, TimeToReach(WaitingOf(rest_of_run_, head), head)};
   rest_of_run_ = context_->ios[id].next;
   Io& io = context_->ios[id];
   const std::int64_t from = FirstByteNeeded(io);
@@ -180,8 +200,7 @@ void SimulatedDrive::StartNext(Head& head) {
     const std::int64_t oldest = head.Continues(held.to, from) ? held.from : from;
     reading_ahead_ = Extent{std::max(oldest, to - kReadAheadsBuffered * read_ahead), to};
   }
-  io.service = access_[io.writes](context_->random) +
-               head.TimeToReach(now + drive_.access[io.writes], from, io.writes) +
+  io.service = access_[io.writes](context_->random) + time_to_reach +
                static_cast<double>(to - from) * drive_.time_per_byte[io.writes];
   if (io.flushes) io.service += drive_.flush;
   if (mechanics_.shingled && io.writes && io.stream == kNoStream) {

@@ -4,11 +4,10 @@
 #define STRIPEWISE_ADVISOR_SIMULATION_DRIVE_SIMULATOR_H_
 
 #include <cstdint>
-#include <deque>
 #include <optional>
-#include <unordered_map>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "advisor/array/array_model.h"
 #include "advisor/array/stripe_map.h"
 #include "advisor/simulation/array_events.h"
@@ -70,6 +69,19 @@ class SimulatedDrive {
     std::int64_t to = 0;
   };
 
+  // The first I/O of a run. The place is that of its first byte.
+  struct Waiting {
+    Head::Place place;
+    int id = kNoIo;
+    bool writes = false;
+    bool in_stream = false;
+  };
+
+  struct Choice {
+    int id = kNoIo;
+    double time_to_reach = 0;
+  };
+
   // The bytes at the start of a stream's read that the disk has read ahead.
   std::int64_t BytesReadAhead(const array::DriveIo& place, int stream) const;
   bool IsReadAhead(const Io& io) const;
@@ -81,7 +93,9 @@ class SimulatedDrive {
   void CloseRun(int id);
   // Returns the first of the run that the disk must still serve.
   int EndReadAheadHits(int id);
-  int TakeNearest(const Head& head);
+  Waiting WaitingOf(int id, const Head& head) const;
+  double TimeToReach(const Waiting& waiting, const Head& head) const;
+  Choice TakeNearest(const Head& head);
   void StartNext(Head& head);
 
   array::Drive drive_;
@@ -95,15 +109,15 @@ class SimulatedDrive {
 
   // For a disk.
   std::optional<Head> head_;
-  std::deque<int> waiting_;  // The first I/O of each run.
+  Line<Waiting> waiting_;
   // By stream and direction: the last I/O of the waiting run that the next may join.
-  std::unordered_map<int, int> open_runs_;
+  absl::flat_hash_map<int, int> open_runs_;
   int rest_of_run_ = kNoIo;
   int oldest_passed_over_ = 0;
   bool busy_ = false;
-  std::deque<int> waiting_for_cache_;
+  Line<int> waiting_for_cache_;
   int cached_ = 0;
-  std::unordered_map<int, Extent> read_ahead_;  // By stream.
+  absl::flat_hash_map<int, Extent> read_ahead_;  // By stream.
   std::optional<Extent> reading_ahead_;
 };
 

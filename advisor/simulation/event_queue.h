@@ -15,14 +15,15 @@ namespace stripewise::simulation {
 template <class Record>
 class Pool {
  public:
-  int Add(const Record& record) {
+  template <class Given = Record>
+  int Add(Given&& record) {
     if (free_.empty()) {
-      records_.push_back(record);
+      records_.push_back(std::forward<Given>(record));
       return static_cast<int>(records_.size()) - 1;
     }
     const int index = free_.back();
     free_.pop_back();
-    records_[index] = record;
+    records_[index] = std::forward<Given>(record);
     return index;
   }
   void Remove(int index) { free_.push_back(index); }

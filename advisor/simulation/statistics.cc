@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <span>
 
@@ -58,6 +59,18 @@ void ResponseRecorder::Add(int batch, double response) {
   std::vector<std::uint32_t>& octave = histogram_[bin / kBins];
   if (octave.empty()) octave.resize(kBins);
   ++octave[bin % kBins];
+}
+
+void ResponseRecorder::Add(const ResponseRecorder& other) {
+  std::ranges::transform(counts_, other.counts_, counts_.begin(), std::plus());
+  std::ranges::transform(sums_, other.sums_, sums_.begin(), std::plus());
+  longest_ = std::max(longest_, other.longest_);
+  for (size_t exponent = 0; exponent < histogram_.size(); ++exponent) {
+    std::vector<std::uint32_t>& octave = histogram_[exponent];
+    if (other.histogram_[exponent].empty()) continue;
+    octave.resize(kBins);
+    std::ranges::transform(octave, other.histogram_[exponent], octave.begin(), std::plus());
+  }
 }
 
 double ResponseRecorder::count() const { return std::reduce(counts_.begin(), counts_.end()); }

@@ -50,6 +50,7 @@ struct Measured {
 class ResponseRecorder {
  public:
   void Add(int batch, double response);
+  void Add(const ResponseRecorder& other);
 
   double count() const;
   // These need at least one response.

@@ -110,15 +110,15 @@ void TwoStreams(benchmark::State& state, const std::string& method) {
            }
            workloads {
              pattern: PATTERN_SEQUENTIAL
-             outstanding: 4
-             request_bytes: 262144
-             read_fraction: 1
+             outstanding: 8
+             request_bytes: 4096
+             read_fraction: 0.5
            }
            workloads {
              pattern: PATTERN_SEQUENTIAL
-             outstanding: 4
-             request_bytes: 262144
-             read_fraction: 0
+             outstanding: 128
+             request_bytes: 4096
+             read_fraction: 0.7
            }
       )pb",
       method);

@@ -16,12 +16,12 @@ constexpr size_t kFewestIntervals = 4;
 
 }  // namespace
 
-bool Series::Add(std::string_view device, const v1::Sample& sample) {
+bool Series::AddBySwapping(std::string_view device, v1::Sample& sample) {
   const size_t index = IndexOf(device, sample);
   current_.devices.resize(names_.size());
   Slot& slot = current_.devices[index];
   if (slot.listed) return false;
-  slot.sample = sample;
+  slot.sample.Swap(&sample);
   slot.listed = true;
   slot.unmeasured = false;
   return true;
@@ -34,8 +34,10 @@ void Series::AddUnmeasured(std::string_view device, const v1::Sample& sample) {
 }
 
 size_t Series::IndexOf(std::string_view device, const v1::Sample& sample) {
+  // Devices nearly always come in the same order.
+  if (++last_index_ < names_.size() && names_[last_index_] == device) return last_index_;
   const auto found = indexes_.find(absl::string_view(device.data(), device.size()));
-  if (found != indexes_.end()) return found->second;
+  if (found != indexes_.end()) return last_index_ = found->second;
   idle_.push_back(snapshot::IdleLike(sample));
   indexes_.emplace(names_.emplace_back(device), idle_.size() - 1);
   return idle_.size() - 1;

@@ -39,7 +39,9 @@ class Series {
 
   // Adds to the interval under way, ignoring the sample's own times. False if that interval
   // already has the device.
-  bool Add(std::string_view device, const v1::Sample& sample);
+  bool Add(std::string_view device, v1::Sample sample) { return AddBySwapping(device, sample); }
+  // The same without a copy. What is left in `sample` means nothing.
+  bool AddBySwapping(std::string_view device, v1::Sample& sample);
   // The device gets no sample for the interval under way, whatever absence means.
   void AddUnmeasured(std::string_view device, const v1::Sample& sample);
   // Some of the interval's rows were lost, so that a device which it lacks may not have been idle.
@@ -98,6 +100,7 @@ class Series {
   absl::flat_hash_map<std::string, size_t> indexes_;
   // Zeros for what each device's source measures.
   std::vector<v1::Sample> idle_;
+  size_t last_index_ = 0;
   Stretch current_;
   std::vector<Stretch> stretches_;
   uint32_t intervals_per_stretch_ = 1;

@@ -117,8 +117,14 @@ class IostatReader : public LogReader {
 
   absl::Status ReadOtherLine(const LineCursor& cursor) {
     const std::string_view line = cursor.line();
+    if (line == header_line_) {
+      StartTable(cursor);
+      return absl::OkStatus();
+    }
     if (std::optional<IostatHeader> header = ParseIostatHeader(fields_)) {
-      StartTable(cursor, *std::move(header));
+      header_line_ = line;
+      header_ = *std::move(header);
+      StartTable(cursor);
       return absl::OkStatus();
     }
     if (StartsWithAnyCase(line, "avg-cpu")) {
@@ -247,15 +253,14 @@ class IostatReader : public LogReader {
            std::ranges::find(first_columns_, header.columns[0]) != first_columns_.end();
   }
 
-  void StartTable(const LineCursor& cursor, IostatHeader header) {
-    if (StartsReport(header)) EndReport();
+  void StartTable(const LineCursor& cursor) {
+    if (StartsReport(header_)) EndReport();
     if (tables_ == 0) {
       first_columns_.clear();
       StartReport();
     }
-    first_columns_.push_back(header.columns[0]);
-    header.width = WidthOf(cursor);
-    header_ = std::move(header);
+    first_columns_.push_back(header_.columns[0]);
+    header_.width = WidthOf(cursor);
     header_gap_ = GapBeforeName(cursor);
     last_row_line_ = line_;
     ++tables_;
@@ -310,8 +315,10 @@ class IostatReader : public LogReader {
   absl::Status AddRow(std::string_view name, bool is_group,
                       std::span<const std::string_view> figures, size_t width) {
     if (rows_in_table_++ == 0) first_device_ = name;
-    report_.rows.push_back({.device = std::string(name), .figures = {}, .is_group = is_group});
-    absl::Status status = log_.ReadRow(line_, header_, figures, width, report_.rows.back().figures);
+    SysstatReport::Row& row = report_.rows.emplace_back();
+    row.device = name;
+    row.is_group = is_group;
+    absl::Status status = log_.ReadRow(line_, header_, figures, width, row.figures);
     if (!status.ok()) report_.rows.pop_back();
     return status;
   }
@@ -379,6 +386,7 @@ class IostatReader : public LogReader {
   // One for each of its tables.
   std::vector<IostatColumn> first_columns_;
   IostatHeader header_;
+  std::string header_line_;
   size_t header_gap_ = 0;
   bool in_table_ = false;
   // By a line that is not iostat's, since the last row.

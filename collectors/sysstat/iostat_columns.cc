@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "collectors/text/hundredths.h"
 #include "collectors/text/text.h"
 
 namespace stripewise::collectors {
@@ -168,18 +169,27 @@ std::optional<IostatHeader> ParseIostatHeader(std::span<const std::string_view> 
 
 bool IostatRow::Set(const IostatColumn& column, std::string_view text) {
   if (column.metric == Metric::kUnused) return true;
-  std::optional<double>& value = values_[static_cast<size_t>(column.metric)];
+  double number = 0;
+  if (!ParseHundredths(text, number)) return SetSlowly(column, text);
+  Set(column, number);
+  return true;
+}
+
+bool IostatRow::SetSlowly(const IostatColumn& column, std::string_view text) {
   if (const std::optional<double> number = ParseNumber(text)) {
     Set(column, *number);
+  } else if (const std::optional<double> value = ParseSuffixed(column, text)) {
+    Set({.title = {}, .metric = column.metric}, *value);
   } else {
-    value = ParseSuffixed(column, text);
+    known_ &= ~(1U << static_cast<size_t>(column.metric));
   }
-  return value && std::isfinite(*value);
+  return std::isfinite(Get(column.metric).value_or(NAN));
 }
 
 void IostatRow::Set(const IostatColumn& column, double number) {
   if (column.metric == Metric::kUnused) return;
   values_[static_cast<size_t>(column.metric)] = number * column.unit;
+  known_ |= 1U << static_cast<size_t>(column.metric);
   in_megabytes_ = in_megabytes_ || column.unit == kMebibyte;
 }
 
@@ -247,6 +257,11 @@ std::optional<double> IostatRow::ByteRate(Metric bytes, Metric requests, Metric 
 
 v1::Sample IostatRow::ToSample() const {
   v1::Sample sample;
+  Fill(sample);
+  return sample;
+}
+
+void IostatRow::Fill(v1::Sample& sample) const {
   if (Get(Metric::kReads)) {
     sample.set_reads_per_second(*Get(Metric::kReads));
     sample.set_writes_per_second(Get(Metric::kWrites).value_or(0));
@@ -272,7 +287,6 @@ v1::Sample IostatRow::ToSample() const {
   if (const auto value = Get(Metric::kFlushLatency)) sample.set_flush_latency_seconds(*value);
   if (const auto value = Get(Metric::kReadMerges))
     sample.set_merges_per_second(*value + Get(Metric::kWriteMerges).value_or(0));
-  return sample;
 }
 
 }  // namespace stripewise::collectors

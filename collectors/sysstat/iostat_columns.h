@@ -95,14 +95,21 @@ class IostatRow {
   std::string_view Assumption() const;
 
   v1::Sample ToSample() const;
+  // The same into a sample that is clear, which spares a long log the making of one for each row.
+  void Fill(v1::Sample& sample) const;
 
  private:
-  std::optional<double> Get(Metric metric) const { return values_[static_cast<size_t>(metric)]; }
+  bool SetSlowly(const IostatColumn& column, std::string_view text);
+  std::optional<double> Get(Metric metric) const {
+    const auto at = static_cast<size_t>(metric);
+    return (known_ >> at & 1U) != 0 ? std::optional(values_[at]) : std::nullopt;
+  }
   std::optional<double> WrittenBytes() const;
   void SplitRequestsByBytes(v1::Sample& sample) const;
   std::optional<double> ByteRate(Metric bytes, Metric requests, Metric size) const;
 
-  std::array<std::optional<double>, static_cast<size_t>(Metric::kUnused)> values_;
+  std::array<double, static_cast<size_t>(Metric::kUnused)> values_{};
+  uint32_t known_ = 0;  // A bit for each.
   bool in_megabytes_ = false;
 };
 

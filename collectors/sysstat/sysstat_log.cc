@@ -136,11 +136,13 @@ bool SysstatLog::AddRow(size_t line, const SysstatReport::Row& row, Series& seri
   lacks_latency_ = lacks_latency_ || !row.figures.HasLatency();
   std::string_view& assumption = &series == &intervals_ ? assumption_ : assumption_since_boot_;
   if (assumption.empty()) assumption = row.figures.Assumption();
-  const v1::Sample sample = row.figures.ToSample();
+  v1::Sample& sample = scratch_;
+  sample.Clear();
+  row.figures.Fill(sample);
   if (HasOverflowed(sample)) {
     series.AddUnmeasured(row.device, sample);
     overflows_.Add(line);
-  } else if (!series.Add(row.device, sample)) {
+  } else if (!series.AddBySwapping(row.device, sample)) {
     repeated_rows_.Add(line);
     return false;
   }

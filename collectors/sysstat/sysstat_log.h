@@ -101,6 +101,7 @@ class SysstatLog {
   void WarnOfColumns(v1::Snapshot& snapshot) const;
 
   Source source_;
+  v1::Sample scratch_;
   Tool tool_;
   std::string host_;
   std::string other_host_;

@@ -1,12 +1,42 @@
 #include "collectors/text/text.h"
 
 #include <algorithm>
+#include <bit>
+#include <cstring>
 #include <system_error>
+#include <utility>
+
+#include "collectors/text/byte_masks.h"
 
 namespace stripewise::collectors {
 namespace {
 
-bool IsSeparator(char c) { return IsSpace(c) || c == ';'; }
+constexpr size_t kBytesInMask = 64;
+
+// A bit for each of up to kBytesInMask bytes from `from` on, set for those in a field. The line is
+// at least a block long.
+uint64_t FieldBytes(std::string_view line, size_t from) {
+  uint64_t mask = 0;
+  for (size_t at = from; at < std::min(line.size(), from + kBytesInMask); at += kBlockBytes) {
+    // The last block overlaps the one before it.
+    const size_t start = std::min(at, line.size() - kBlockBytes);
+    const ByteBlock bytes = BlockAt(&line[start]);
+    const uint64_t inside =
+        NegativeBytes((bytes != ' ') & (bytes != '\t') & (bytes != '\n') & (bytes != ';'));
+    mask |= inside >> (at - start) << (at - from);
+  }
+  return mask;
+}
+
+void SplitShortLine(std::string_view line, std::vector<std::string_view>& fields) {
+  const auto is_separator = [](char c) { return IsSpace(c) || c == ';'; };
+  for (size_t at = 0; at < line.size(); ++at) {
+    if (is_separator(line[at])) continue;
+    const size_t start = at;
+    while (at < line.size() && !is_separator(line[at])) ++at;
+    fields.emplace_back(line.data() + start, at - start);
+  }
+}
 
 // Digits with at most one decimal mark between them. With so few, both the digits and the power of
 // ten are exact doubles, so their quotient is rounded as from_chars would round it.
@@ -50,11 +80,20 @@ size_t LineAt(std::string_view text, size_t offset) {
 
 void SplitFields(std::string_view line, std::vector<std::string_view>& fields) {
   fields.clear();
-  for (size_t at = 0; at < line.size(); ++at) {
-    if (IsSeparator(line[at])) continue;
-    const size_t start = at;
-    while (at < line.size() && !IsSeparator(line[at])) ++at;
-    fields.emplace_back(line.data() + start, at - start);
+  if (line.size() < kBlockBytes) return SplitShortLine(line, fields);
+  const char* start = nullptr;  // Of a field that has not ended.
+  for (size_t from = 0; from <= line.size(); from += kBytesInMask) {
+    const uint64_t inside = FieldBytes(line, from);
+    uint64_t edges = inside ^ (inside << 1U | (start == nullptr ? 0 : 1));
+    const auto next_edge = [&] {
+      return line.data() + from + std::countr_zero(std::exchange(edges, edges & (edges - 1)));
+    };
+    while (edges != 0) {
+      if (start == nullptr) start = next_edge();
+      if (edges == 0) break;
+      fields.emplace_back(start, next_edge());
+      start = nullptr;
+    }
   }
 }
 

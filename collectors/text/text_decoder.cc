@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
 
 #include "base/status_macros.h"
+#include "collectors/text/byte_masks.h"
 #include "collectors/text/source.h"
 #include "collectors/text/text.h"
 
@@ -16,6 +18,7 @@ namespace {
 constexpr char kEscape = '\x1b';
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
+constexpr size_t kLargestKeptBytes = size_t{256} << 10U;
 constexpr size_t kLongestLineBytes = size_t{16} << 20U;
 
 char32_t ByteAt(std::string_view bytes, size_t at) { return static_cast<unsigned char>(bytes[at]); }
@@ -46,17 +49,15 @@ size_t SequenceLength(std::string_view bytes) {
   return overlong || no_character ? 0 : length;
 }
 
-// How many bytes at the start pass `test`. Whole blocks go without a branch, which vectorises.
+// How many bytes come before the first that `stops` makes negative.
 template <typename Test>
-size_t PassingLength(std::string_view bytes, Test test) {
-  constexpr size_t kBlock = 16;
+size_t LengthBefore(std::string_view bytes, Test stops) {
   size_t at = 0;
-  for (; at + kBlock <= bytes.size(); at += kBlock) {
-    uint8_t failures = 0;
-    for (size_t each = 0; each < kBlock; ++each) failures += test(bytes[at + each]) ? 0 : 1;
-    if (failures > 0) break;
+  for (; at + kBlockBytes <= bytes.size(); at += kBlockBytes) {
+    if (const uint32_t found = NegativeBytes(stops(BlockAt(&bytes[at]))); found != 0)
+      return at + std::countr_zero(found);
   }
-  while (at < bytes.size() && test(bytes[at])) ++at;
+  while (at < bytes.size() && stops(ByteBlock{static_cast<int8_t>(bytes[at])})[0] >= 0) ++at;
   return at;
 }
 
@@ -64,7 +65,7 @@ size_t PassingLength(std::string_view bytes, Test test) {
 size_t ValidLength(std::string_view bytes) {
   size_t at = 0;
   while (true) {
-    at += PassingLength(bytes.substr(at), [](char c) { return static_cast<uint8_t>(c) < 0x80; });
+    at += LengthBefore(bytes.substr(at), [](ByteBlock block) { return block; });
     const size_t length = at < bytes.size() ? SequenceLength(bytes.substr(at)) : 0;
     if (length == 0) return at;
     at += length;
@@ -151,7 +152,7 @@ size_t EscapeLength(std::string_view text) {
   return end < text.size() && text[end] >= first_final ? end + 1 : end;
 }
 
-bool IsPlain(char c) { return (c >= ' ' && c <= '~') || c == '\t'; }
+ByteBlock NotPlain(ByteBlock bytes) { return ((bytes < ' ') & (bytes != '\t')) | (bytes > '~'); }
 
 // Without a tidier, the lines stay as they are.
 absl::StatusOr<Passage> Clean(const Source& source, std::string_view rest, size_t lines_before,
@@ -167,7 +168,7 @@ absl::StatusOr<Passage> Clean(const Source& source, std::string_view rest, size_
       passage.prompts.push_back({lines_before + passage.line_ends + 1, *std::move(prompt)});
   };
   while (true) {
-    const size_t plain = PassingLength(rest, [](char c) { return IsPlain(c); });
+    const size_t plain = LengthBefore(rest, [](ByteBlock block) { return NotPlain(block); });
     text += rest.substr(0, plain);
     rest.remove_prefix(plain);
     if (rest.empty()) break;
@@ -245,7 +246,7 @@ absl::StatusOr<Passage> TextDecoder::Decode(std::string_view bytes, bool is_last
                                             : Clean(source, ToUtf8(lines), lines_, tidier_);
   if (passage.ok()) lines_ += passage->line_ends;
   partial_line_.erase(0, length);
-  if (length > 0) partial_line_.shrink_to_fit();
+  if (length > 0 && partial_line_.capacity() > kLargestKeptBytes) partial_line_.shrink_to_fit();
   if (partial_line_.size() > kLongestLineBytes) {
     return source.Fault(lines_ + 1, Concat("a line of over ", kLongestLineBytes >> 20U,
                                            " MiB; remove it, or what damaged the file"));

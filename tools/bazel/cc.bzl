@@ -34,12 +34,14 @@ def _joined(name, srcs, attributes):
         "//conditions:default": [name + ".joined.cc"],
     })
 
-def sw_library(name, srcs = [], deps = [], visibility = None, **attributes):
+def sw_library(name, srcs = [], deps = [], visibility = None, copts = [], **attributes):
     """A cc_library, which by default the layers below its own may use."""
     check_layers(deps)
     native.cc_library(
         name = name,
         srcs = _joined(name, srcs, attributes),
+        # Otherwise GCC inlines no public function into position-independent code.
+        copts = ["-fno-semantic-interposition"] + copts,
         deps = deps,
         visibility = visibility or layer_visibility(),
         **attributes

@@ -88,7 +88,13 @@ double ForkWait::Independence(double utilization) const {
 
 double ForkWait::Factor(const CentreLoad& load, double service, double cv,
                         double stretch_variance) const {
-  if (!forks_) return 1;
+  return forks_
+             ? 1 + Independence(load.first) * IndependentExcess(load, service, cv, stretch_variance)
+             : 1;
+}
+
+double ForkWait::IndependentExcess(const CentreLoad& load, double service, double cv,
+                                   double stretch_variance) const {
   // Pollaczek and Khinchine's moments, each multiplied by a power of 1 - U to stay finite.
   const double idle = std::max(1 - load.first, 0.0);
   const double wait = load.second / 2;
@@ -97,7 +103,7 @@ double ForkWait::Factor(const CentreLoad& load, double service, double cv,
                           idle * idle * (service * service * cv * cv + stretch_variance);
   const double if_independent = mean * excess_(std::sqrt(variance) / mean);
   const double if_equal = service * idle * excess_(cv);
-  return 1 + Independence(load.first) * std::max(if_independent - if_equal, 0.0) / wait;
+  return std::max(if_independent - if_equal, 0.0) / wait;
 }
 
 }  // namespace stripewise::queueing

@@ -55,6 +55,12 @@ class ForkWait {
   double Factor(const CentreLoad& load, double service, double cv,
                 double stretch_variance = 0) const;
 
+  // What that factor exceeds 1 by if the centres are independent, which only `count` decides.
+  double IndependentExcess(const CentreLoad& load, double service, double cv,
+                           double stretch_variance = 0) const;
+
+  bool forks() const { return forks_; }
+
   // From 0, when all centres wait alike, to 1, when they are independent.
   double Independence(double utilization) const;
 
