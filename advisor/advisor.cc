@@ -13,6 +13,7 @@
 #include "advisor/prediction/prediction.h"
 #include "advisor/queueing/overload.h"
 #include "advisor/queueing/solve.h"
+#include "advisor/running_advisor.h"
 #include "advisor/scaling/scale.h"
 #include "advisor/simulation/network_simulator.h"
 #include "advisor/topology/topology.h"
@@ -39,11 +40,15 @@ auto WithSamples(Request request, const Progress& progress, Answer answer)
   return answer(request, progress);
 }
 
-absl::StatusOr<v1::AdviseResponse> Advised(const v1::AdviseRequest& request,
-                                           const Progress& progress) {
-  if (!request.snapshot().counters().empty()) return WithSamples(request, progress, Advised);
-  return advice::AdviseOnAll(request, progress);
-}
+struct Advised {
+  absl::StatusOr<v1::AdviseResponse> operator()(const v1::AdviseRequest& request,
+                                                const Progress& progress) const {
+    if (!request.snapshot().counters().empty()) return WithSamples(request, progress, *this);
+    return advice::AdviseOnAll(request, progress, fits);
+  }
+
+  calibration::LastFits& fits;
+};
 
 absl::StatusOr<v1::PredictResponse> Predicted(const v1::PredictRequest& request,
                                               const Progress& progress) {
@@ -114,7 +119,15 @@ auto Answered(const Request& request, const Progress& progress, const Answer& an
 
 absl::StatusOr<v1::AdviseResponse> Advise(const v1::AdviseRequest& request,
                                           const Progress& progress) {
-  return Answered(request, progress, Advised);
+  return RunningAdvisor().Advise(request, progress);
+}
+
+absl::StatusOr<v1::AdviseResponse> RunningAdvisor::Advise(const v1::AdviseRequest& request,
+                                                          const Progress& progress) {
+  calibration::LastFits fits = fits_ ? *fits_ : calibration::LastFits();
+  absl::StatusOr<v1::AdviseResponse> response = Answered(request, progress, Advised{fits});
+  if (response.ok()) fits_ = std::make_shared<calibration::LastFits>(std::move(fits));
+  return response;
 }
 
 absl::StatusOr<std::vector<std::string>> ArrayNames(const v1::Snapshot& snapshot) {

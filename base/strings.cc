@@ -1,6 +1,7 @@
 #include "base/strings.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace stripewise {
 namespace {
@@ -22,7 +23,10 @@ std::string Lower(std::string_view text) {
 }
 
 bool Contains(std::string_view text, std::string_view part) {
-  return text.find(part) != std::string_view::npos;
+  // In a long text, glibc's search skips ahead where find would stop at each like first letter.
+  constexpr size_t kLongText = 256;
+  if (text.size() < kLongText || part.empty()) return text.find(part) != std::string_view::npos;
+  return memmem(text.data(), text.size(), part.data(), part.size()) != nullptr;
 }
 
 bool StartsWithAnyCase(std::string_view text, std::string_view lower_prefix) {

@@ -52,7 +52,7 @@ grpc::Status FleetService::TakePushes(grpc::ServerContext& context, Stream& stre
 
 FleetService::FleetService(std::unique_ptr<fleet::Fleet> fleet, std::shared_ptr<Gate> gate)
     : fleet_(std::move(fleet)), gate_(std::move(gate)) {
-  const auto handle = [this](std::string_view method, auto handler) {
+  const auto handle = [this](std::string_view method, const auto& handler) {
     MarkMethodStreamed(IndexOf(v1::FleetService::service_full_name(), method), NewHandler(handler));
   };
   for (const calls::Route& route : fleet::FleetRoutes(*fleet_)) {

@@ -86,7 +86,7 @@ struct Weights {
         flushes(sample.flushes_per_second() * seconds) {}
 
   // Zero for a figure that is no mean.
-  double Of(const SampleRule& rule) const {
+  [[gnu::always_inline]] double Of(const SampleRule& rule) const {
     switch (rule.aggregate) {
       case Aggregate::kRate:
       case Aggregate::kLevel:

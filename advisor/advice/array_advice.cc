@@ -96,7 +96,6 @@ struct Study {
 
   const evidence::MeasuredArray measured;
   const system::Processor* processor = nullptr;
-  const v1::Model* model = nullptr;
   calibration::Estimate estimate{.scenario = {}};
   std::optional<Situation> situation{};
 };
@@ -108,11 +107,12 @@ std::optional<double> LatencyTargetOf(const v1::AdviseRequest& request) {
 
 // `whole` is null unless it has older samples than the study's target.
 absl::Status Model(const topology::Target* whole, const v1::AdviseRequest& request,
-                   const calibration::Progress& progress, Study& study) {
+                   const calibration::Precedents& precedents, const calibration::Progress& progress,
+                   Study& study) {
   const evidence::MeasuredArray& measured = study.measured;
   ASSIGN_OR_RETURN(study.estimate,
                    calibration::EstimateScenario(measured.usual.target(), measured.readings,
-                                                 study.processor, study.model, progress));
+                                                 study.processor, precedents, progress));
   if (whole != nullptr) evidence::ExtendBack(*whole, study.estimate.history);
   if (study.estimate.measured_limit || !study.estimate.obstacle.empty()) return absl::OkStatus();
   ASSIGN_OR_RETURN(Situation situation,
@@ -215,7 +215,8 @@ auto Concern(const v1::ArrayAdvice* advice) {
 }  // namespace
 
 absl::StatusOr<v1::AdviseResponse> AdviseOnAll(const v1::AdviseRequest& request,
-                                               const calibration::Progress& progress) {
+                                               const calibration::Progress& progress,
+                                               calibration::LastFits& fits) {
   constexpr double kWeekSeconds = 7 * 86'400;
   if (request.has_latency_target_seconds() && request.latency_target_seconds() == 0)
     return snapshot::FieldError("latency_target_seconds", "must be above 0");
@@ -253,8 +254,10 @@ absl::StatusOr<v1::AdviseResponse> AdviseOnAll(const v1::AdviseRequest& request,
   absl::flat_hash_map<std::string, const v1::Model*> models;
   for (const v1::Model& model : request.models()) models[model.array().name()] = &model;
 
+  calibration::LastFits new_fits;
   for (size_t i = 0; i < studies.size(); ++i) {
-    studies[i].model = models[targets[i].array.name()];
+    const std::string& name = targets[i].array.name();
+    calibration::LastFit last_fit = fits.by_array[name];
     const auto go_on = [&](double part) {
       return !progress ||
              progress((static_cast<double>(i) + part) / static_cast<double>(studies.size()));
@@ -262,8 +265,11 @@ absl::StatusOr<v1::AdviseResponse> AdviseOnAll(const v1::AdviseRequest& request,
     if (!go_on(0)) return absl::CancelledError("the advice was cancelled");
     if (const auto place = places.find(targets[i].owner); place != places.end())
       studies[i].processor = &processors[place->second];
-    RETURN_IF_ERROR(Model(latest ? &whole[i] : nullptr, request, go_on, studies[i]));
+    RETURN_IF_ERROR(
+        Model(latest ? &whole[i] : nullptr, request, {models[name], &last_fit}, go_on, studies[i]));
+    new_fits.by_array[name] = std::move(last_fit);
   }
+  fits = std::move(new_fits);
   v1::AdviseResponse response;
   AddControllers(processors, studies, response);
   for (const Study& study : studies) {

@@ -124,7 +124,7 @@ absl::Status Qualify(const v1::Model& model, const evidence::Evidence& evidence,
 }
 
 absl::Status Calibrate(const topology::Target& target, const evidence::Evidence& evidence,
-                       const Progress& progress, Estimate& estimate) {
+                       const Progress& progress, LastFit* last_fit, Estimate& estimate) {
   v1::Array& array = *estimate.scenario.mutable_array();
   const v1::Array stated = array;
   const v1::DriveKind known_kind = stated.drive().kind();
@@ -139,7 +139,8 @@ absl::Status Calibrate(const topology::Target& target, const evidence::Evidence&
         "in their counters");
     return ScaleDisksToLatency(evidence.load.latency_seconds(), estimate.scenario);
   }
-  ASSIGN_OR_RETURN(const v1::CalibrateResponse fitted, FitModel(array, evidence.runs, progress));
+  ASSIGN_OR_RETURN(const v1::CalibrateResponse fitted,
+                   FitModel(array, evidence.runs, progress, last_fit));
   // Predicting over twice what was measured means that no such drive is this slow.
   if (fitted.physical_error() > 1) {
     NameMisfit(known_kind, array.drive().kind(), estimate);
@@ -226,8 +227,8 @@ void CopyCountedLoad(const topology::Target& target, const evidence::Readings& r
 
 absl::StatusOr<Estimate> EstimateWith(const topology::Target& target,
                                       const evidence::Readings& readings,
-                                      const system::Processor* processor, const v1::Model* model,
-                                      const Progress& progress) {
+                                      const system::Processor* processor,
+                                      const Precedents& precedents, const Progress& progress) {
   Estimate estimate{.scenario = {}};
   std::optional<evidence::Evidence> evidence = Prepare(target, estimate);
   BelieveCountedMaintenance(readings, *estimate.scenario.mutable_array());
@@ -240,14 +241,15 @@ absl::StatusOr<Estimate> EstimateWith(const topology::Target& target,
     CopyCountedLoad(target, readings, estimate);
   } else if (DrivesAreStated(estimate.scenario.array())) {
     RETURN_IF_ERROR(TakeAsStated(target, evidence, estimate));
-  } else if (model != nullptr && IsModelOf(*model, estimate.scenario.array()) &&
+  } else if (const v1::Model* model = precedents.model;
+             model != nullptr && IsModelOf(*model, estimate.scenario.array()) &&
              (evidence || (IsIdle(target, readings) && GivesALimit(*model, estimate)))) {
     RETURN_IF_ERROR(Recall(target, *model, evidence, estimate));
     estimate.recalled = true;
   } else {
     NameMissingEvidence(target, readings, evidence, estimate);
     if (estimate.obstacle.empty() && evidence)
-      RETURN_IF_ERROR(Calibrate(target, *evidence, progress, estimate));
+      RETURN_IF_ERROR(Calibrate(target, *evidence, progress, precedents.last_fit, estimate));
   }
   if (processor != nullptr) RETURN_IF_ERROR(ApplyProcessor(*processor, readings, estimate));
   // A processor that was measured and shows no limit can still hide a lock.
@@ -270,10 +272,12 @@ absl::StatusOr<Estimate> EstimateWith(const topology::Target& target,
 absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
                                           const evidence::Readings& readings,
                                           const system::Processor* processor,
-                                          const v1::Model* model, const Progress& progress) {
-  ASSIGN_OR_RETURN(Estimate estimate, EstimateWith(target, readings, processor, model, progress));
+                                          const Precedents& precedents, const Progress& progress) {
+  ASSIGN_OR_RETURN(Estimate estimate,
+                   EstimateWith(target, readings, processor, precedents, progress));
   if (!estimate.recalled || !ContradictsTheDrives(estimate)) return estimate;
-  ASSIGN_OR_RETURN(Estimate fresh, EstimateWith(target, readings, processor, nullptr, progress));
+  ASSIGN_OR_RETURN(Estimate fresh, EstimateWith(target, readings, processor,
+                                                {.last_fit = precedents.last_fit}, progress));
   // What no fit explains either is not the model's fault.
   if (ContradictsTheDrives(fresh)) return fresh;
   AddUnknown(fresh,

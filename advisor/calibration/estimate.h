@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "advisor/calibration/last_fit.h"
 #include "advisor/calibration/md_signs.h"
 #include "advisor/calibration/member_fit.h"
 #include "advisor/evidence/ceiling.h"
@@ -88,13 +89,18 @@ struct Estimate {
 // Is told the share of a fit that is done, and returns false to stop it with kCancelled.
 using Progress = std::function<bool(double)>;
 
+// What is known of an array from before. Either may be null.
+struct Precedents {
+  const v1::Model* model = nullptr;  // One that was calibrated earlier.
+  LastFit* last_fit = nullptr;
+};
+
 // Drives whose timing is stated are taken as they are; others are calibrated. `processor`
-// is the one that serves the array, and `model` one that was calibrated earlier. Either may be
-// null.
+// is the one that serves the array, or null.
 absl::StatusOr<Estimate> EstimateScenario(const topology::Target& target,
                                           const evidence::Readings& readings,
                                           const system::Processor* processor,
-                                          const v1::Model* model, const Progress& progress);
+                                          const Precedents& precedents, const Progress& progress);
 
 absl::StatusOr<v1::CalibrateResponse> CalibrateTarget(const topology::Target& target,
                                                       const Progress& progress);

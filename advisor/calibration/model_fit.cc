@@ -124,7 +124,8 @@ void NoteDoubts(const PhysicalFit& fit, std::span<const Observation> observation
 
 absl::StatusOr<v1::CalibrateResponse> FitModel(const v1::Array& array,
                                                const std::vector<v1::Run>& runs,
-                                               const std::function<bool(double)>& progress) {
+                                               const std::function<bool(double)>& progress,
+                                               LastFit* last) {
   v1::CalibrateResponse response;
   ASSIGN_OR_RETURN(const std::vector<Observation> observations, KeepRuns(runs, response));
   std::vector<std::string> unreported;
@@ -142,7 +143,7 @@ absl::StatusOr<v1::CalibrateResponse> FitModel(const v1::Array& array,
   };
   const auto fit_physical = [&] {
     return FitPhysical(generic, UnstatedParameters(array, generic), !array.has_stripe_unit_bytes(),
-                       observations, go_on);
+                       observations, go_on, last);
   };
   PhysicalFit fit = fit_physical();
   ASSIGN_OR_RETURN(const std::vector<TailObservation> tails, TailObservationsOf(response.model()));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <set>
 
 #include "advisor/array/layout.h"
@@ -107,6 +108,8 @@ class Search {
     for (const Attempt& rival : rivals) standings.push_back(StandingOf(rival, generic));
     return rivals[std::ranges::min_element(standings) - standings.begin()];
   }
+
+  Attempt PlainStart(const ArrayModel& generic) const { return Start(generic, {}); }
 
  private:
   static bool Fits(const Parameters& parameters, Part part) {
@@ -268,16 +271,59 @@ class Search {
   std::vector<Observation> sample_;
 };
 
+// Nothing if the observations have changed so much that another start might fit them better.
+std::optional<Attempt> Resumed(Attempt start, const LastFit& last,
+                               std::span<const Observation> observations,
+                               const std::function<bool()>& go_on) {
+  // About what a rival must gain in the search.
+  constexpr double kMostAddedCost = 2;
+  // So that chance in the early intervals does not decide for good.
+  constexpr int kMostFitsWithoutSearch = 60;
+  if (last.parameters.empty() || last.parameters != start.parameters ||
+      last.fits_since_search >= kMostFitsWithoutSearch)
+    return std::nullopt;
+  start.offsets = last.offsets;
+  start.scatter = last.scatter;
+  Attempt resumed = Improve(std::move(start), observations, 1, 1, go_on);
+  if (!(resumed.cost - LeastCost(observations) <= last.searched_excess + kMostAddedCost))
+    return std::nullopt;
+  return resumed;
+}
+
+bool HaveOneSpindle(const ArrayModel& one, const ArrayModel& other) {
+  const auto revolution = [](const ArrayModel& array) {
+    return array.drive.mechanics.value_or(array::Mechanics{}).revolution;
+  };
+  return revolution(one) == revolution(other);
+}
+
+PhysicalFit Outcome(const Attempt& best) {
+  return {Moved(best.centre, best.parameters, best.offsets), best.parameters, best.offsets};
+}
+
 }  // namespace
 
 PhysicalFit FitPhysical(const ArrayModel& generic, const Parameters& free, bool stripe_unit_is_free,
                         std::span<const Observation> observations,
-                        const std::function<bool()>& go_on) {
+                        const std::function<bool()>& go_on, LastFit* last) {
+  const Search search(free, stripe_unit_is_free, observations, go_on);
+  // Only with a drive's own counters does the search have no parts or layouts to choose between.
+  if (!std::ranges::all_of(observations, &Observation::bare_drive)) last = nullptr;
+  if (last != nullptr) {
+    if (const auto resumed = Resumed(search.PlainStart(generic), *last, observations, go_on)) {
+      *last = {resumed->parameters, resumed->offsets, resumed->scatter, last->searched_excess,
+               last->fits_since_search + 1};
+      return Outcome(*resumed);
+    }
+  }
   // The scatter of a few runs takes more rounds to settle, and those rounds cost little.
   const int rounds = observations.size() < 16 ? 6 : 2;
-  const Attempt best = Improve(Search(free, stripe_unit_is_free, observations, go_on).Best(generic),
-                               observations, rounds, 4, go_on);
-  return {Moved(best.centre, best.parameters, best.offsets), best.parameters, best.offsets};
+  const Attempt best = Improve(search.Best(generic), observations, rounds, 4, go_on);
+  if (last != nullptr) {
+    *last = {best.parameters, best.offsets, best.scatter, best.cost - LeastCost(observations)};
+    if (!HaveOneSpindle(best.centre, generic)) *last = {};
+  }
+  return Outcome(best);
 }
 
 }  // namespace stripewise::calibration

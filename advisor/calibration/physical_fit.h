@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "advisor/calibration/last_fit.h"
 #include "advisor/calibration/observation.h"
 #include "advisor/calibration/parameters.h"
 
@@ -20,10 +21,11 @@ struct PhysicalFit {
 
 // `free` lists the parameters that nobody stated. The drive's are always fitted. The controller's
 // and the host's are left out, and so cost nothing, unless the observations call for them. Once
-// `go_on` returns false, the fit ends early and is of no use.
+// `go_on` returns false, the fit ends early and is of no use. With `last`, it starts from there if
+// it can, and leaves its own result there.
 PhysicalFit FitPhysical(const array::ArrayModel& generic, const Parameters& free,
                         bool stripe_unit_is_free, std::span<const Observation> observations,
-                        const std::function<bool()>& go_on);
+                        const std::function<bool()>& go_on, LastFit* last = nullptr);
 
 }  // namespace stripewise::calibration
 

@@ -39,6 +39,7 @@ void AddInterval(double busy, double service, v1::Device& disk) {
   sample.set_latency_seconds(service / (1 - busy));
 }
 
+// An array has one slow member.
 v1::AdviseRequest Disks(int count, int intervals, bool in_one_array) {
   v1::AdviseRequest request;
   v1::Snapshot& snapshot = *request.mutable_snapshot();
@@ -53,8 +54,10 @@ v1::AdviseRequest Disks(int count, int intervals, bool in_one_array) {
     disk.mutable_drive()->set_kind(v1::DRIVE_KIND_HDD);
     if (in_one_array) snapshot.mutable_arrays(0)->add_members()->set_name(disk.name());
     std::mt19937 random(in_one_array ? 0 : i);
+    const double slowness = in_one_array && i == 7 ? 1.5 : 1;
     for (int interval = 0; interval < intervals; ++interval)
-      AddInterval(std::uniform_real_distribution(0.2, 0.6)(random), kServiceSeconds, disk);
+      AddInterval(slowness * std::uniform_real_distribution(0.2, 0.6)(random),
+                  slowness * kServiceSeconds, disk);
   }
   return request;
 }

@@ -167,6 +167,13 @@ std::optional<IostatHeader> ParseIostatHeader(std::span<const std::string_view> 
   return header;
 }
 
+[[gnu::flatten]] size_t IostatRow::SetAll(std::span<const IostatColumn> columns,
+                                          std::span<const std::string_view> figures) {
+  size_t at = 0;
+  while (at < figures.size() && Set(columns[at], figures[at])) ++at;
+  return at;
+}
+
 bool IostatRow::Set(const IostatColumn& column, std::string_view text) {
   if (column.metric == Metric::kUnused) return true;
   double number = 0;
@@ -175,7 +182,7 @@ bool IostatRow::Set(const IostatColumn& column, std::string_view text) {
   return true;
 }
 
-bool IostatRow::SetSlowly(const IostatColumn& column, std::string_view text) {
+[[gnu::noinline]] bool IostatRow::SetSlowly(const IostatColumn& column, std::string_view text) {
   if (const std::optional<double> number = ParseNumber(text)) {
     Set(column, *number);
   } else if (const std::optional<double> value = ParseSuffixed(column, text)) {
@@ -207,7 +214,7 @@ std::string_view IostatRow::Lack() const {
   return HasLatency() || WrittenBytes() || Get(Metric::kBytes) ? "" : "no column of bytes written";
 }
 
-std::string_view IostatRow::Gap() const {
+[[gnu::flatten]] std::string_view IostatRow::Gap() const {
   if (Get(Metric::kReadBytes) && !WrittenBytes()) return "the bytes written";
   if (Get(Metric::kReadLatency) && !Get(Metric::kWriteLatency) && !Get(Metric::kLatency) &&
       Get(Metric::kWrites) > 0) {
@@ -261,7 +268,7 @@ v1::Sample IostatRow::ToSample() const {
   return sample;
 }
 
-void IostatRow::Fill(v1::Sample& sample) const {
+[[gnu::flatten]] void IostatRow::Fill(v1::Sample& sample) const {
   if (Get(Metric::kReads)) {
     sample.set_reads_per_second(*Get(Metric::kReads));
     sample.set_writes_per_second(Get(Metric::kWrites).value_or(0));

@@ -81,6 +81,9 @@ class IostatRow {
   // False when the text is not a figure that the column can hold.
   bool Set(const IostatColumn& column, std::string_view text);
 
+  // Returns how many were set before one failed.
+  size_t SetAll(std::span<const IostatColumn> columns, std::span<const std::string_view> figures);
+
   void Set(const IostatColumn& column, double number);
 
   // What the row lacks to make a sample, such as "no w/s column"; empty if nothing.

@@ -202,14 +202,10 @@ void SysstatLog::FinishProcessor(v1::Snapshot& snapshot) {
 absl::Status SysstatLog::ReadFigures(size_t line, const IostatHeader& header,
                                      std::span<const std::string_view> figures,
                                      IostatRow& row) const {
-  for (size_t at = 0; at < figures.size(); ++at) {
-    const IostatColumn& column = header.columns[at];
-    if (!row.Set(column, figures[at])) {
-      return Damaged(line,
-                     Concat(column.title, " is \"", figures[at], "\", not a number from zero up"));
-    }
-  }
-  return absl::OkStatus();
+  const size_t at = row.SetAll(header.columns, figures);
+  if (at == figures.size()) return absl::OkStatus();
+  return Damaged(line, Concat(header.columns[at].title, " is \"", figures[at],
+                              "\", not a number from zero up"));
 }
 
 absl::Status SysstatLog::ReadRow(size_t line, const IostatHeader& header,

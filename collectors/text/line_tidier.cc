@@ -42,7 +42,9 @@ std::string_view WithoutFences(std::string_view line) {
 }
 
 bool MayHaveFence(std::string_view line) {
-  const auto is_mark = [](char c) { return std::string_view("`[]<>{}").find(c) != kNone; };
+  const auto is_mark = [](char c) {
+    return !IsDigit(c) && !IsLetter(c) && std::string_view("`[]<>{}").find(c) != kNone;
+  };
   return line.size() > 2 && (is_mark(line.front()) || is_mark(line.back()));
 }
 

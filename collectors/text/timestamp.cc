@@ -28,6 +28,9 @@ std::optional<Timestamp> ParseUnixTime(std::string_view line) {
   static const RE2& pattern =
       *new RE2(R"((?i)[-=*<>\[@ ]*(?:(?:ts|time|timestamp|date|epoch)[:= \t]+)?)"
                R"(([1-9]\d{9})(?:[.,](\d*)|(\d{3}|\d{9}))?[-=*<>\]; ]*)");
+  // The pattern is slow, and most lines of a log lack ten digits in a row.
+  const auto is_digit = [](char c, bool wanted) { return IsDigit(c) == wanted; };
+  if (std::ranges::search_n(line, 10, true, is_digit).empty()) return std::nullopt;
   std::string whole;
   std::string fraction;
   std::string finer_unit;

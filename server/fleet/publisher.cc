@@ -44,7 +44,7 @@ absl::Status Publisher::Refresh(const std::string& host, const std::function<boo
   const absl::Status status =
       Interruptible([&](double /*done*/) { return keep_going(); },
                     [&](const Progress& progress) { return Advise(host, progress); });
-  if (absl::IsNotFound(status)) board_.Post(host, {});
+  if (absl::IsNotFound(status)) Forget(host);
   if (absl::IsDataLoss(status)) PostDamage(host, status);
   if (status.ok() || absl::IsNotFound(status)) {
     const std::scoped_lock lock(damage_mutex_);
@@ -60,7 +60,7 @@ absl::Status Publisher::Advise(const std::string& host, const Progress& progress
   *request.mutable_snapshot() = std::move(stored.snapshot);
   request.mutable_models()->Add(stored.models.begin(), stored.models.end());
   request.set_window_seconds(options_.window_seconds);
-  absl::StatusOr<v1::AdviseResponse> advice = stripewise::Advise(request, progress);
+  absl::StatusOr<v1::AdviseResponse> advice = AdvisorOf(host).Advise(request, progress);
   if (!progress(1)) return absl::CancelledError();
   const bool judged = advice.ok();
   if (!judged) {
@@ -69,6 +69,17 @@ absl::Status Publisher::Advise(const std::string& host, const Progress& progress
   }
   Post(host, {.advice = *std::move(advice), .common = CommonTo(stored, now)}, judged);
   return absl::OkStatus();
+}
+
+RunningAdvisor& Publisher::AdvisorOf(const std::string& host) {
+  const std::scoped_lock lock(advisors_mutex_);
+  return advisors_[host];
+}
+
+void Publisher::Forget(const std::string& host) {
+  board_.Post(host, {});
+  const std::scoped_lock lock(advisors_mutex_);
+  advisors_.erase(host);
 }
 
 void Publisher::Alert(const std::string& host) {

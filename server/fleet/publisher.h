@@ -4,12 +4,13 @@
 #define STRIPEWISE_SERVER_FLEET_PUBLISHER_H_
 
 #include <functional>
+#include <map>
 #include <mutex>
 #include <set>
 #include <string>
 #include <utility>
 
-#include "advisor/advisor.h"
+#include "advisor/running_advisor.h"
 #include "server/fleet/board.h"
 #include "server/fleet_options.h"
 #include "server/history/store.h"
@@ -34,6 +35,8 @@ class Publisher {
 
  private:
   absl::Status Advise(const std::string& host, const Progress& progress);
+  RunningAdvisor& AdvisorOf(const std::string& host);
+  void Forget(const std::string& host);
   void PostDamage(const std::string& host, const absl::Status& damage);
   void Post(const std::string& host, Notice notice, bool may_clear);
 
@@ -42,6 +45,8 @@ class Publisher {
   Board& board_;
   // Each posting goes on from the findings of the one before.
   std::mutex posting_mutex_;
+  std::mutex advisors_mutex_;
+  std::map<std::string, RunningAdvisor> advisors_;  // By host.
   std::mutex damage_mutex_;
   std::set<std::string> damaged_;
 };
