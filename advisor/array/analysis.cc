@@ -215,10 +215,14 @@ class Balance {
     std::vector<double> misses;
     for (size_t w = 0; w < times_.size(); ++w) {
       if (!workloads_[w].closed() || rates_[w] <= 0) continue;
+      const double miss = std::log(WantedRate(w) / rates_[w]);
+      if (miss == -HUGE_VAL) mix_[w] = 0;
+      if (!std::isfinite(miss)) continue;
       moving.push_back(w);
       log_rates.push_back(std::log(mix_[w]));
-      misses.push_back(std::log(WantedRate(w) / rates_[w]));
+      misses.push_back(miss);
     }
+    if (moving.empty()) return 0;
     // What they all miss by is no matter of the mix.
     const double common =
         std::reduce(misses.begin(), misses.end()) / static_cast<double>(misses.size());

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
+#include <cstdlib>
 #include <ctime>
 #include <random>
 #include <vector>
@@ -88,10 +89,14 @@ double ProcessorSeconds() { return static_cast<double>(std::clock()) / CLOCKS_PE
 // 0 if the request is not legal.
 double SecondsFor(const v1::PredictRequest& request) {
   const double start = ProcessorSeconds();
-  const absl::Status status = Predict(request, [&](double /*done*/) {
-                                return ProcessorSeconds() < start + kGiveUpSeconds;
-                              }).status();
-  return absl::IsInvalidArgument(status) ? 0 : ProcessorSeconds() - start;
+  const auto response = Predict(
+      request, [&](double /*done*/) { return ProcessorSeconds() < start + kGiveUpSeconds; });
+  const double seconds = ProcessorSeconds() - start;
+  if (response.ok() && !(response->iops() > 0 && response->saturation().iops() > 0)) {
+    std::printf("%s\nthat request has no rate or no limit\n", request.ShortDebugString().c_str());
+    std::abort();
+  }
+  return absl::IsInvalidArgument(response.status()) ? 0 : seconds;
 }
 
 int Search(int count, int seed) {

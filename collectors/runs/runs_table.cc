@@ -24,6 +24,8 @@ using v1::Run;
 constexpr size_t kLastHeaderLine = 50;
 constexpr int kFewestKnownColumns = 3;
 constexpr size_t kMostRowsListed = 10;
+// A row takes about a kilobyte while it is read.
+constexpr size_t kMostTableLines = 250'000;
 
 absl::StatusOr<uint32_t> ParseWholeNumber(std::string_view text) {
   const double number = ParseNumber(text).value_or(0);
@@ -285,6 +287,10 @@ bool IsRunsTable(std::string_view text) { return FindHeader(text).has_value(); }
 absl::StatusOr<v1::Snapshot> ReadRunsTable(const Source& source) {
   const std::optional<TableStart> start = FindHeader(source.text);
   if (!start) return source.Unusable(0, "not a runs table");
+  if (LineAt(source.text, source.text.size() - 1) > kMostTableLines) {
+    return source.Fault(kMostTableLines + 1, Concat("a runs table may have ", kMostTableLines,
+                                                    " lines; keep an even sample of the runs"));
+  }
   Source table = source;
   for (size_t line = 1; line < start->line; ++line)
     table.text.remove_prefix(table.text.find('\n') + 1);

@@ -1,9 +1,13 @@
 // Text, units and message files.
 
+#include <algorithm>
 #include <cstdlib>
 #include <random>
 #include <string>
+#include <vector>
 
+#include "absl/strings/str_split.h"
+#include "collectors/text/hundredths.h"
 #include "collectors/text/text.h"
 #include "collectors/text/text_decoder.h"
 #include "collectors/text/units.h"
@@ -181,6 +185,38 @@ TEST(ParseMessage, ReadsOtherMessagesAndReplacesTheirContent) {
   ASSERT_TRUE(ParseMessage("in", R"({"array": {"drive_count": 3}})", scenario).ok());
   EXPECT_EQ(scenario.ShortDebugString(), "array { drive_count: 3 }");
   EXPECT_THAT(Refusal(ParseMessage("in", " \n", scenario)), StartsWith("in: empty"));
+}
+
+TEST(Fields, SplitAsAPlainSplitterDoesAtAnyLength) {
+  std::mt19937 random(1);
+  std::vector<std::string_view> fields;
+  for (int trial = 0; trial < 3000; ++trial) {
+    std::string line(trial % 200, 'x');
+    for (char& c : line) c = "ab\xE9.0123 \t;\n"[random() % (trial % 7 == 0 ? 8 : 12)];
+    SplitFields(line, fields);
+    const std::vector<std::string> expected =
+        absl::StrSplit(line, absl::ByAnyChar(" \t;\n"), absl::SkipEmpty());
+    ASSERT_EQ(std::vector<std::string>(fields.begin(), fields.end()), expected) << line;
+  }
+}
+
+TEST(Hundredths, AreWhatStrtodReadsAndNothingElse) {
+  std::mt19937 random(1);
+  int accepted = 0;
+  for (int trial = 0; trial < 30'000; ++trial) {
+    std::string text(trial % 11, '0');
+    for (char& c : text) c = static_cast<char>('0' + random() % 10);
+    if (text.size() >= 3) text[text.size() - 3] = '.';
+    if (!text.empty() && trial % 3 == 0) text[random() % text.size()] = static_cast<char>(random());
+    const bool is_plain = text.size() >= 4 && text.size() <= 8 && text[text.size() - 3] == '.' &&
+                          std::ranges::count_if(text, IsDigit) == std::ssize(text) - 1;
+    double number = 0;
+    ASSERT_EQ(ParseHundredths(text, number), is_plain) << text;
+    if (!is_plain) continue;
+    ++accepted;
+    ASSERT_EQ(number, std::strtod(text.c_str(), nullptr)) << text;
+  }
+  EXPECT_GT(accepted, 5000);
 }
 
 }  // namespace

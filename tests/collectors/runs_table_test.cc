@@ -43,6 +43,12 @@ TEST(RunsTable, NeedsNoResultsAndNoLayout) {
   EXPECT_EQ(bare.array().level(), v1::RAID_LEVEL_UNSPECIFIED);
 }
 
+TEST(RunsTable, HasALimitOfLines) {
+  const std::string table = Table(kRow) + std::string(250'000, '\n') + kRow;
+  EXPECT_THAT(CollectBytes("in", table).status().ToString(),
+              ::testing::HasSubstr("in:250001: a runs table may have 250000 lines"));
+}
+
 TEST(RunsTable, KeepsEqualRowsWithinAndAcrossFiles) {
   const std::string first = WriteScratch("a.csv", Table(kRow) + kRow);
   const std::string second = WriteScratch("b.csv", Table(kRow));

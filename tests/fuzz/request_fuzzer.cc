@@ -1,20 +1,22 @@
 // The validation of every request, and the work that follows it.
 
+#include <ctime>
 #include <string>
 
 #include "advisor/advisor.h"
+#include "advisor/running_advisor.h"
 #include "tests/fuzz/fuzzer.h"
 #include "tests/fuzz/request_input.h"
 
 namespace stripewise::fuzz {
 namespace {
 
-// Valid requests may take minutes, which would leave no time for others. Most stop at their first
-// step, as validation is done by then.
-Progress GiveUpSoon(std::string_view input) {
-  return [steps = input.size() % 8 == 0 ? 3 : 0](double done) mutable {
+// Most valid requests end within this much processor time. Some take minutes, which would leave no
+// time for others, so those test cancellation.
+Progress GiveUpSoon() {
+  return [end = std::clock() + CLOCKS_PER_SEC / 2](double done) {
     Require(done >= 0 && done <= 1, "progress is a share", done);
-    return steps-- > 0;
+    return std::clock() < end;
   };
 }
 
@@ -28,25 +30,35 @@ bool Check(const absl::StatusOr<Response>& response) {
   return true;
 }
 
+bool CheckAsHistoryGrows(const v1::AdviseRequest& request) {
+  v1::AdviseRequest earlier = request;
+  for (v1::Device& device : *earlier.mutable_snapshot()->mutable_devices()) {
+    if (device.samples_size() > 1) device.mutable_samples()->RemoveLast();
+  }
+  RunningAdvisor advisor;
+  Check(advisor.Advise(earlier, GiveUpSoon()));
+  return Check(advisor.Advise(request, GiveUpSoon()));
+}
+
 }  // namespace
 
 bool TryInput(std::string_view input) {
   const auto request = ReadRequest(input);
   const google::protobuf::Message* any = request.get();
   if (const auto* advise = dynamic_cast<const v1::AdviseRequest*>(any))
-    return Check(Advise(*advise, GiveUpSoon(input)));
+    return CheckAsHistoryGrows(*advise);
   if (const auto* predict = dynamic_cast<const v1::PredictRequest*>(any))
-    return Check(Predict(*predict, GiveUpSoon(input)));
+    return Check(Predict(*predict, GiveUpSoon()));
   if (const auto* calibrate = dynamic_cast<const v1::CalibrateRequest*>(any))
-    return Check(Calibrate(*calibrate, GiveUpSoon(input)));
+    return Check(Calibrate(*calibrate, GiveUpSoon()));
   if (const auto* compare = dynamic_cast<const v1::CompareRequest*>(any))
-    return Check(Compare(*compare, GiveUpSoon(input)));
+    return Check(Compare(*compare, GiveUpSoon()));
   if (const auto* solve = dynamic_cast<const v1::SolveRequest*>(any))
-    return Check(Solve(*solve, GiveUpSoon(input)));
+    return Check(Solve(*solve, GiveUpSoon()));
   if (const auto* plan = dynamic_cast<const v1::PlanRequest*>(any))
-    return Check(Plan(*plan, GiveUpSoon(input)));
+    return Check(Plan(*plan, GiveUpSoon()));
   if (const auto* scale = dynamic_cast<const v1::ScaleRequest*>(any))
-    return Check(Scale(*scale, GiveUpSoon(input)));
+    return Check(Scale(*scale, GiveUpSoon()));
   return false;
 }
 

@@ -32,7 +32,7 @@ class PositioningCurve {
   // `queued` is at least 1, and need not be whole.
   double Mean(double queued) const {
     const double place = queued - 1;
-    if (place >= static_cast<double>(std::ssize(means_) - 1)) return means_.back();
+    if (!(place < static_cast<double>(std::ssize(means_) - 1))) return means_.back();
     const auto below = static_cast<int>(place);
     return means_[below] + (place - below) * (means_[below + 1] - means_[below]);
   }

@@ -1,7 +1,11 @@
+#include <algorithm>
 #include <cmath>
+#include <vector>
 
+#include "advisor/numeric/anderson.h"
 #include "advisor/numeric/gaussian_process.h"
 #include "advisor/numeric/least_squares.h"
+#include "advisor/numeric/moving_root.h"
 #include "advisor/numeric/root.h"
 #include "gtest/gtest.h"
 
@@ -22,6 +26,42 @@ TEST(FallingRootFrom, FindsTheRootFromAnyGuess) {
 TEST(FallingRootFrom, FindsAStep) {
   const auto step = [](double x) { return Tangent{x < 0.3 ? 1 : -HUGE_VAL, x < 0.3 ? 0 : NAN}; };
   EXPECT_NEAR(FallingRootFrom(0.9, step, 0, 1), 0.3, 1e-10);
+}
+
+TEST(MovingRoot, FollowsASquareRootInFewCallsAndEndsWithACallThere) {
+  MovingRoot root;
+  for (int step = 0; step < 50; ++step) {
+    const double square = 2 + 1e-3 * step;
+    int calls = 0;
+    double last = 0;
+    const auto function = [&](double x) {
+      ++calls;
+      last = x;
+      return square - x * x;
+    };
+    const double found = root.Find(function, 0, 10, 1e-10);
+    EXPECT_NEAR(found, std::sqrt(square), 1e-9);
+    EXPECT_EQ(last, found);
+    EXPECT_LE(calls, step == 0 ? 20 : 4);
+  }
+}
+
+TEST(MovingRoot, SurvivesJumpsAndRootsBeyondTheRange) {
+  MovingRoot root = MovingRoot::AtUpperEnd();
+  for (const double wanted : {3.0, 90.0, 200.0, 150.0, 1.5, -4.0, 50.0}) {
+    EXPECT_NEAR(root.Find([&](double x) { return std::atan(wanted - x); }, 1, 100, 1e-10),
+                std::clamp(wanted, 1.0, 100.0), 1e-7);
+  }
+}
+
+// Walker and Ni: on a linear problem it is GMRES, so it ends after as many steps as there are
+// variables.
+TEST(Anderson, SolvesALinearProblemThatThePlainIterationCrawlsOn) {
+  Anderson anderson;
+  std::vector<double> x = {0, 0};
+  for (int step = 0; step < 6; ++step) x = anderson.Next(x, {0.5 - x[0], 0.01 * (0.3 - x[1])}, 0.5);
+  EXPECT_NEAR(x[0], 0.5, 1e-4);
+  EXPECT_NEAR(x[1], 0.3, 1e-4);
 }
 
 TEST(LeastSquares, FindsRosenbrocksMinimum) {
