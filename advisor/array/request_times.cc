@@ -334,18 +334,17 @@ void RequestTimes::Load(std::span<const double> rates, bool as_if_open) {
       links_[writes][w].load.Add(rate, costs.link, 0);
     }
   }
-  // Slower commits are shared by more requests, which makes them fewer and so quicker.
-  const auto excess = [&](double log_time) {
-    commit_time_ = std::exp(log_time);
-    LoadDrives();
-    return std::log(MeanCommitTime()) - log_time;
-  };
-  constexpr double kLogQuickest = -16;
-  if (!log_commit_time_.Follow(excess, kLogQuickest, HUGE_VAL, tolerance_)) {
-    commit_time_ = 0;
-    LoadDrives();
-    if (shares_commits_)
-      log_commit_time_.Find(excess, kLogQuickest, std::log(MeanCommitTime()), tolerance_);
+  commit_time_ = 0;
+  LoadDrives();
+  if (shares_commits_) {
+    // Slower commits are shared by more requests, which makes them fewer and so quicker.
+    const auto excess = [&](double log_time) {
+      commit_time_ = std::exp(log_time);
+      LoadDrives();
+      return std::log(MeanCommitTime()) - log_time;
+    };
+    constexpr double kLogQuickest = -16;
+    log_commit_time_.Find(excess, kLogQuickest, std::log(MeanCommitTime()), tolerance_);
   }
   cores_.FindWaits();
   stack_.FindWaits();
