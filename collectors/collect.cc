@@ -78,12 +78,6 @@ absl::StatusOr<v1::Snapshot> CollectPaths(const std::vector<std::string>& paths)
   return CollectFiles(paths, {});
 }
 
-absl::StatusOr<v1::Snapshot> CollectPeriod(const std::vector<std::string>& paths,
-                                           double since_unix_seconds, double until_unix_seconds) {
-  return CollectFiles(
-      paths, {.since_unix_seconds = since_unix_seconds, .until_unix_seconds = until_unix_seconds});
-}
-
 absl::StatusOr<v1::Snapshot> CollectFiles(const std::vector<std::string>& paths,
                                           const CollectOptions& options) {
   if (paths.empty()) return absl::InvalidArgumentError("no input; name a file or a folder");

@@ -22,13 +22,9 @@ absl::StatusOr<v1::Snapshot> CollectBytes(std::string_view source_name, std::str
 // nothing usable is an error when it is named, and a warning when it is found in a folder.
 absl::StatusOr<v1::Snapshot> CollectPaths(const std::vector<std::string>& paths);
 
-// The same with only the samples of one period, in seconds since 1970 UTC. A long log keeps the
-// detail of that period. It is kInvalidArgument if no dated sample lies in it.
-absl::StatusOr<v1::Snapshot> CollectPeriod(const std::vector<std::string>& paths,
-                                           double since_unix_seconds, double until_unix_seconds);
-
 struct CollectOptions {
-  // Keeps only the samples of one period, as CollectPeriod does.
+  // Keeps only the samples of one period, in seconds since 1970 UTC. A long log keeps the detail of
+  // that period. It is kInvalidArgument if no dated sample lies in it.
   std::optional<double> since_unix_seconds{};
   std::optional<double> until_unix_seconds{};
   // Opens compressed files and archives: give ArchiveUnpacker() from collectors/archives.h. When

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
@@ -30,6 +31,13 @@ size_t Width(absl::string_view text) {
   return width;
 }
 
+// Whether the space at `place` lies between a number and its unit.
+bool PartsAQuantity(absl::string_view text, size_t place) {
+  static const RE2& quantity = *new RE2(R"(\d (?:[um]?s|IOPS|[KkMGT]i?B)\b)");
+  re2::StringPiece rest(text.data() + place - 1, text.size() - place + 1);
+  return RE2::Consume(&rest, quantity);
+}
+
 // Takes from `text` the words that fit in `room` columns, or part of a word if none does.
 absl::string_view TakeLine(absl::string_view& text, size_t room) {
   size_t end = 0;
@@ -38,6 +46,8 @@ absl::string_view TakeLine(absl::string_view& text, size_t room) {
     if (used > room) break;
   }
   if (end < text.size()) end = std::min(end, text.rfind(' ', end));
+  if (end > 0 && end < text.size() && PartsAQuantity(text, end))
+    end = std::min(end, text.rfind(' ', end - 1));
   const absl::string_view line = text.substr(0, end);
   text.remove_prefix(std::min(text.size(), text.find_first_not_of(' ', end)));
   return line;
@@ -113,7 +123,7 @@ void Page::Table(const std::vector<Row>& rows) {
     }
     line.append(name_width - Width(line), ' ');
     for (size_t i = 1; i < widths.size(); ++i) line += PadLeft(Printable(row[i]), widths[i]);
-    absl::StrAppend(&text_, line, "\n");
+    absl::StrAppend(&text_, absl::StripTrailingAsciiWhitespace(line), "\n");
   }
 }
 

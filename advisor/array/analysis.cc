@@ -16,6 +16,7 @@ namespace {
 using Rates = std::vector<double>;
 
 constexpr int kFewestMixRounds = 2;
+constexpr int kMostQuickRounds = 30;
 constexpr int kMostMixRounds = 200;
 // Dozens of workloads can keep a mix from settling, or make each round slow. So a solution may
 // weigh only this many pairs, about a tenth of a second's worth, or else try this many rates.
@@ -190,26 +191,36 @@ class Balance {
         mix_[w] = workloads_[w].closed() ? (closed == 1 ? 1 : WantedRate(w)) : 0;
     }
     if (closed == 1) return Scale(mix_);
-    numeric::Anderson anderson;
-    Rates best;
+    const Rates first = mix_;
+    Rates best = mix_;
     unsettled_ = HUGE_VAL;
-    for (int round = 0; round < kMostMixRounds && (round < kFewestMixRounds || trials_left_ > 0);
-         ++round) {
+    const auto settles = [&](numeric::Anderson* anderson, double damping) {
       const double total = std::reduce(mix_.begin(), mix_.end());
       for (double& share : mix_) share /= total;
       const Rates tried = mix_;
       Scale(tried);
-      const double miss = ShiftMix(anderson, round < 20 ? 0.5 : 10.0 / round);
-      if (miss < unsettled_ || best.empty()) best = tried;
-      unsettled_ = std::min(unsettled_, miss);
-      if (miss < tolerances_.mix) return;
+      if (const double miss = ShiftMix(anderson, damping); miss < unsettled_) {
+        best = tried;
+        unsettled_ = miss;
+      }
+      return unsettled_ < tolerances_.mix;
+    };
+    numeric::Anderson anderson;
+    for (int round = 0; round < kMostQuickRounds && (round < kFewestMixRounds || trials_left_ > 0);
+         ++round) {
+      if (settles(&anderson, 0.5)) return;
+    }
+    // Where the times jump with the mix, small steps do better.
+    mix_ = first;
+    for (int round = 0; round < kMostMixRounds && trials_left_ > 0; ++round) {
+      if (settles(nullptr, round < 20 ? 0.5 : 10.0 / round)) return;
     }
     Scale(mix_ = best);
   }
 
   // Returns the largest logarithm of a workload's wanted share of the requests over its present
   // one.
-  double ShiftMix(numeric::Anderson& anderson, double damping) {
+  double ShiftMix(numeric::Anderson* anderson, double damping) {
     std::vector<size_t> moving;
     std::vector<double> log_rates;
     std::vector<double> misses;
@@ -230,7 +241,9 @@ class Balance {
     for (double& miss : misses) widest = std::max(widest, std::abs(miss -= common));
     if (widest < tolerances_.mix) return widest;
     // The first mix can be off by a factor of a billion, which half steps would take long to undo.
-    log_rates = anderson.Next(log_rates, misses, std::max(damping, 1 - 1 / widest));
+    log_rates = anderson == nullptr
+                    ? numeric::Anderson().Next(log_rates, misses, damping)
+                    : anderson->Next(log_rates, misses, std::max(damping, 1 - 1 / widest));
     for (size_t i = 0; i < moving.size(); ++i) mix_[moving[i]] = std::exp(log_rates[i]);
     return widest;
   }

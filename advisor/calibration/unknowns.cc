@@ -139,7 +139,9 @@ void NoteGaps(const std::optional<evidence::Evidence>& evidence, Estimate& estim
   if (striped && array.stack() != v1::STACK_ZFS && !array.has_stripe_unit_bytes() &&
       estimate.scenario.workloads(0).request_bytes() > 2 * array::kSmallIoBytes) {
     AddUnknown(estimate, "The stripe unit; 512 KiB is assumed.",
-               "add /proc/mdstat, or give `stated.stripe_unit_bytes`");
+               array.owner().empty() || array.stack() == v1::STACK_MD
+                   ? "add /proc/mdstat, or give `stated.stripe_unit_bytes`"
+                   : "give `stated.stripe_unit_bytes`");
   }
   if (!evidence)
     return AddUnknown(estimate, "The workload; small random reads are assumed.", kCaptureCommand);

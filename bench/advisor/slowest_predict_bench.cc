@@ -127,7 +127,7 @@ int Search(int count, int seed) {
 }  // namespace stripewise
 
 int main(int argc, char** argv) {
-  int count = 12;
+  int count = 5;
   int seed = 1;
   if ((argc > 1 && !absl::SimpleAtoi(argv[1], &count)) ||
       (argc > 2 && !absl::SimpleAtoi(argv[2], &seed)) || count < 1) {

@@ -62,8 +62,9 @@ TEST(LongLogs, KeepAShortStallApartFromItsNeighbours) {
   EXPECT_LE(device.samples_size(), 4096);
   EXPECT_EQ(stalled, 120);
 
-  const v1::Snapshot period = Value(
-      CollectPeriod({WriteScratch("day", log)}, 1.7e9 + kStallStart, 1.7e9 + kStallStart + 30));
+  const v1::Snapshot period = Value(CollectFiles(
+      {WriteScratch("day", log)},
+      {.since_unix_seconds = 1.7e9 + kStallStart, .until_unix_seconds = 1.7e9 + kStallStart + 30}));
   EXPECT_EQ(period.devices(0).samples_size(), 30);
   EXPECT_DOUBLE_EQ(period.devices(0).samples(0).read_latency_seconds(), 0.8);
 }

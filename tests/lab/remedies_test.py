@@ -86,6 +86,14 @@ class RemediesTest(unittest.TestCase):
         self.assertCountEqual([each.truth["case"] for each in self.outcomes],
                               [path.name for path in CAPTURES.iterdir() if path.is_dir()])
 
+    def test_parity_is_no_cure_for_a_bitmap(self):
+        # With their bitmaps, the suite's RAID6 of six disks stops at 164 IOPS, and its RAID10 of
+        # eight at 174.
+        for case in ["bitmap-raid10-4", "bitmap-raid10-8"]:
+            advice = subprocess.run([PROGRAM, "advise", CAPTURES / case], capture_output=True,
+                                    text=True, check=True).stdout
+            self.assertNotRegex(advice, "Change to RAID[56]")
+
     def test_the_top_commands_give_the_predicted_result_in_85_of_100(self):
         self.assertGreaterEqual(hits(self.outcomes), math.ceil(85 * len(self.outcomes) / 100))
 

@@ -1,6 +1,7 @@
 #!/usr/bin/python3 -B
 """What each release wrote still opens whole, and its flags and JSON fields are still there."""
 
+import functools
 import json
 import pathlib
 import re
@@ -88,11 +89,20 @@ class Released(ServingTest):
             for command, released in json.loads((release / "responses.json").read_text()).items():
                 self.assertEqual(set(released) - fields(run_json(*command.split())), set(), command)
 
+    def test_every_route_is_still_there(self):
+        paths = json.loads(self.serve("--http=127.0.0.1:0").http("/v1/openapi.json")[2])["paths"]
+        routes = [line.split() for release in RELEASES for file in release.glob("routes.txt")
+                  for line in file.read_text().splitlines()]
+        self.assertIn(["post", "/v1/advise"], routes)
+        for method, path in routes:
+            self.assertIn(method, paths[path])
+
     def test_every_verb_keeps_its_flags(self):
+        help_of = functools.cache(lambda verb: run(verb, "--help"))
         for release in RELEASES:
             for line in (release / "flags.txt").read_text().splitlines():
                 verb, *flags = line.split()
-                listed = re.findall(r"^  (--[\w-]+)", run(verb, "--help"), re.MULTILINE)
+                listed = re.findall(r"^  (--[\w-]+)", help_of(verb), re.MULTILINE)
                 self.assertLessEqual(set(flags), set(listed), verb)
 
 

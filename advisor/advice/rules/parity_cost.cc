@@ -102,8 +102,12 @@ void ProposeForParityCost(const Situation& situation, Remedies& remedies) {
                           : std::array{v1::RAID_LEVEL_RAID6, v1::RAID_LEVEL_RAID5,
                                        v1::RAID_LEVEL_RAID10, v1::RAID_LEVEL_RAID0};
   const int drives = today.layout.drives;
+  // The model credits parity levels with sharing the bitmap's writes, which the lab does not bear
+  // out.
+  const bool bitmap_hurts = situation.estimate.md.bitmap && situation.estimate.md.bitmap->hurts();
   for (const v1::RaidLevel level : levels) {
     if (level == v1::RAID_LEVEL_RAID10 && drives % 2 != 0) continue;
+    if (bitmap_hurts && (level == v1::RAID_LEVEL_RAID5 || level == v1::RAID_LEVEL_RAID6)) continue;
     if (level != remedies.lasting().array().level() && drives > 1)
       AddLayout(situation, level, 1, remedies);
   }
