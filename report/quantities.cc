@@ -39,7 +39,8 @@ std::string Figure(double value) {
 std::string Iops(double per_second) { return absl::StrCat(Figure(per_second), " IOPS"); }
 
 std::string Time(double seconds) {
-  if (seconds == 0) return "0 s";
+  // Less than this is the rounding of a simulation's clock.
+  if (std::abs(seconds) < 1e-13) return "0 s";
   return Scaled(seconds * 1e9, 1000, {"ns", "us", "ms", "s"});
 }
 

@@ -42,6 +42,8 @@ void AddCounters(const evidence::UsualTarget& usual, const evidence::Readings& r
                  v1::ArrayAdvice& advice) {
   if (!advice.has_load()) return;
   v1::OperatingPoint& load = *advice.mutable_load();
+  if (const std::optional<evidence::Slowdown>& slowdown = usual.slowdown())
+    load.mutable_source()->append(" since " + slowdown->drive + " slowed down");
   if (usual.lacks_incidents()) load.mutable_source()->append(", without the incidents");
   if (const evidence::Reading* busiest = readings.Busiest())
     load.set_busy_fraction(busiest->mean.busy_fraction());

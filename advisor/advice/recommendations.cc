@@ -85,6 +85,13 @@ class Evaluator {
     *change.mutable_gain_range() = messages::ToMessage({lowest / blur - 1, highest * blur - 1});
     *change.mutable_before() = OutcomeOf(situation_, before, 1);
     *change.mutable_after() = OutcomeOf(situation_, after, blur);
+    // The array serves today's load, and the change only helps.
+    for (v1::Outcome* outcome : {change.mutable_before(), change.mutable_after()}) {
+      if (!outcome->has_saturation_range_iops() || !situation_.has_load()) continue;
+      v1::Interval& range = *outcome->mutable_saturation_range_iops();
+      range.set_lower(
+          std::max(range.lower(), std::min(situation_.iops(), outcome->saturation_iops())));
+    }
     *change.mutable_scenario() = candidate.scenario;
     SetCommands(candidate.commands, change);
     Price(changed.array, change);

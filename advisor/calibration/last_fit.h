@@ -15,6 +15,7 @@ struct LastFit {
   Parameters parameters{};  // Empty if there is nothing to start from.
   std::vector<double> offsets{};
   double scatter = 0;
+  double cost = 0;
   // How far the cost of the last whole search was above the least possible, and the fits since.
   double searched_excess = 0;
   int fits_since_search = 0;

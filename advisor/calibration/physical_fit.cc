@@ -284,7 +284,11 @@ std::optional<Attempt> Resumed(Attempt start, const LastFit& last,
     return std::nullopt;
   start.offsets = last.offsets;
   start.scatter = last.scatter;
-  Attempt resumed = Improve(std::move(start), observations, 1, 1, go_on);
+  // The same observations get the same answer.
+  constexpr double kNoiseOfCost = 1e-5;
+  Attempt resumed = Improve(start, observations, 0, 0, go_on);
+  if (std::abs(resumed.cost - last.cost) < kNoiseOfCost) return resumed;
+  resumed = Improve(std::move(start), observations, 1, 1, go_on);
   if (!(resumed.cost - LeastCost(observations) <= last.searched_excess + kMostAddedCost))
     return std::nullopt;
   return resumed;
@@ -311,8 +315,8 @@ PhysicalFit FitPhysical(const ArrayModel& generic, const Parameters& free, bool 
   if (!std::ranges::all_of(observations, &Observation::bare_drive)) last = nullptr;
   if (last != nullptr) {
     if (const auto resumed = Resumed(search.PlainStart(generic), *last, observations, go_on)) {
-      *last = {resumed->parameters, resumed->offsets, resumed->scatter, last->searched_excess,
-               last->fits_since_search + 1};
+      *last = {resumed->parameters, resumed->offsets,      resumed->scatter,
+               resumed->cost,       last->searched_excess, last->fits_since_search + 1};
       return Outcome(*resumed);
     }
   }
@@ -320,7 +324,8 @@ PhysicalFit FitPhysical(const ArrayModel& generic, const Parameters& free, bool 
   const int rounds = observations.size() < 16 ? 6 : 2;
   const Attempt best = Improve(search.Best(generic), observations, rounds, 4, go_on);
   if (last != nullptr) {
-    *last = {best.parameters, best.offsets, best.scatter, best.cost - LeastCost(observations)};
+    *last = {best.parameters, best.offsets, best.scatter, best.cost,
+             best.cost - LeastCost(observations)};
     if (!HaveOneSpindle(best.centre, generic)) *last = {};
   }
   return Outcome(best);

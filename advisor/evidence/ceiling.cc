@@ -96,6 +96,10 @@ std::optional<Ceiling> HeldAtRoundRate(const Reading& reading, bool in_bytes) {
     if (plateau.intervals < std::clamp(samples.size() / 10, 3, 30) ||
         plateau.longest_queue < std::max(kLeastQueue, kLeastWait * Iops(*sample)))
       continue;
+    // A disk that serves a short queue in order has a flat rate too, and one rate in four looks
+    // round.
+    constexpr double kFastestDiskIops = 400;
+    if (Iops(*sample) < kFastestDiskIops && plateau.longest_queue < 2 * kLeastQueue) continue;
     if (!IsTheRule(reading, rate_of, plateau)) continue;
     const double rate = plateau.mean_rate;
     const bool fell = reading.kind != v1::DRIVE_KIND_HDD &&

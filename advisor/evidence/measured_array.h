@@ -8,6 +8,7 @@
 #include "advisor/evidence/incidents.h"
 #include "advisor/evidence/readings.h"
 #include "advisor/evidence/usual_target.h"
+#include "snapshot/members.h"
 
 namespace stripewise::evidence {
 
@@ -17,12 +18,14 @@ struct MeasuredArray {
       : target(of),
         trace(TraceOf(of)),
         episodes(FindEpisodes(trace)),
-        usual(of, trace, episodes),
+        // A drive that is being rebuilt is meant to be slow.
+        usual(of, trace, episodes,
+              snapshot::IsMaintained(of.array) ? std::nullopt : FindSlowdown(trace, episodes)),
         readings(ReadingsOf(usual.target())) {}
 
   const topology::Target& target;
   const Trace trace;
-  const std::vector<Episode> episodes;
+  std::vector<Episode> episodes;
   const UsualTarget usual;
   const Readings readings;
 };

@@ -1,6 +1,7 @@
 #include "advisor/evidence/usual_target.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "absl/container/flat_hash_set.h"
 #include "advisor/evidence/readings.h"
@@ -8,8 +9,8 @@
 namespace stripewise::evidence {
 
 UsualTarget::UsualTarget(const topology::Target& target, const Trace& trace,
-                         const std::vector<Episode>& episodes)
-    : target_(target) {
+                         const std::vector<Episode>& episodes, std::optional<Slowdown> slowdown)
+    : target_(target), slowdown_(std::move(slowdown)) {
   LeaveOut(trace, episodes);
   CorrectBusyTimes();
 }
@@ -23,16 +24,21 @@ v1::Device& UsualTarget::Copy(const v1::Device* device) {
 
 void UsualTarget::LeaveOut(const Trace& trace, const std::vector<Episode>& episodes) {
   absl::flat_hash_set<const v1::Sample*> unusual;
-  for (const Episode& episode : episodes) {
-    if (episode.incident.ongoing() || episode.incident.cause() == v1::Incident::CAUSE_LOAD)
-      continue;
-    for (size_t i = episode.first; i <= episode.last; ++i) {
+  const auto leave_out = [&](size_t first, size_t end) {
+    for (size_t i = first; i < end; ++i) {
       unusual.insert(trace.moments[i].drives.begin(), trace.moments[i].drives.end());
       if (!trace.of_drives) unusual.insert(&target_.device->samples(static_cast<int>(i)));
     }
+  };
+  const size_t start = slowdown_ ? slowdown_->first : 0;
+  for (const Episode& episode : episodes) {
+    if (!episode.incident.ongoing() && episode.incident.cause() != v1::Incident::CAUSE_LOAD &&
+        episode.last >= start)
+      leave_out(episode.first, episode.last + 1);
   }
   lacks_incidents_ = !unusual.empty();
-  if (!lacks_incidents_) return;
+  leave_out(0, start);
+  if (unusual.empty()) return;
   std::vector<const v1::Device*> devices = trace.drives;
   if (!trace.of_drives) devices.push_back(target_.device);
   for (const v1::Device* device : devices) {

@@ -33,7 +33,7 @@ double LimitIn(const absl::StatusOr<v1::AdviseResponse>& response) {
   return response.value().arrays(0).saturation().iops();
 }
 
-TEST(RunningAdvisor, StaysNearANewFitInFewerSteps) {
+TEST(RunningAdvisor, ResumesAndStaysNearANewFit) {
   std::mt19937 random(1);
   v1::AdviseRequest request;
   RunningAdvisor advisor;
@@ -57,6 +57,14 @@ TEST(RunningAdvisor, StartsAfreshWhenTheDrivesAreOthers) {
     const double fresh = LimitIn(Advise(request));
     EXPECT_NEAR(LimitIn(advisor.Advise(request)), fresh, 0.02 * fresh) << service;
   }
+}
+
+TEST(RunningAdvisor, GivesTheSameAdviceOnTheSameHistory) {
+  v1::AdviseRequest request;
+  for (const double busy : {0.2, 0.4, 0.6, 0.8}) AddMirrorMinute(0.008, busy, request);
+  RunningAdvisor advisor;
+  for (int round = 0; round < 3; ++round)
+    EXPECT_EQ(LimitIn(advisor.Advise(request)), LimitIn(Advise(request)));
 }
 
 TEST(RunningAdvisor, KeepsNothingOfACancelledCall) {

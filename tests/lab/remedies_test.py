@@ -94,6 +94,12 @@ class RemediesTest(unittest.TestCase):
                                     text=True, check=True).stdout
             self.assertNotRegex(advice, "Change to RAID[56]")
 
+    def test_no_drive_of_the_lab_has_a_rate_cap(self):
+        for each in self.outcomes:
+            advice = subprocess.run([PROGRAM, "advise", CAPTURES / each.truth["case"]],
+                                    capture_output=True, text=True, check=True).stdout
+            self.assertNotIn("rate cap", advice)
+
     def test_the_top_commands_give_the_predicted_result_in_85_of_100(self):
         self.assertGreaterEqual(hits(self.outcomes), math.ceil(85 * len(self.outcomes) / 100))
 

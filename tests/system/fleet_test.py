@@ -123,6 +123,19 @@ class Queries(ServingTest):
         self.assertRegex(server.log.read_text(), "a: the host's clock is .* ahead")
         self.assertIn("clock is", run("arrays", f"--server={server.address}"))
 
+    def test_a_failed_self_assessment_outlasts_snapshots_that_do_not_mention_it(self):
+        server = self.serve()
+        for index in range(3):
+            request = reading("a", index)
+            identity = request.snapshot.devices[0].identity
+            identity.model = "Example 4TB"
+            if index == 0:
+                identity.healthy = False
+            server.push(request)
+        identity = server.history("a").devices[0].identity
+        self.assertTrue(identity.HasField("healthy"))
+        self.assertFalse(identity.healthy)
+
     def test_pages_of_history_fit_a_default_client(self):
         server = self.serve()
         request = reading("a", 0)

@@ -62,8 +62,8 @@ void DetectRateCap(const Subject& subject, Findings& findings) {
     claim.remedies = {
         {Change::KIND_DRIVE_CLASS,
          v1::EFFORT_PURCHASE,
-         "Raise the volume's provisioned rate, and the instance's if that is the lower. This shows "
-         "which volume it is",
+         "Raise the volume's provisioned rate, and the instance's too if it is lower. This command "
+         "identifies the volume",
          {.run = {"lsblk --nodeps --output NAME,MODEL,SERIAL " + DevicePath(cap->devices[0])}}}};
   }
   findings.Add(claim);

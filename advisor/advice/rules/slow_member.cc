@@ -1,5 +1,8 @@
 // Members take longer over an I/O than their peers.
 
+#include <algorithm>
+#include <optional>
+
 #include "absl/strings/str_cat.h"
 #include "advisor/advice/members.h"
 #include "advisor/advice/rule.h"
@@ -27,6 +30,10 @@ void DetectSlowMember(const Subject& subject, Findings& findings) {
       .cure = Change::KIND_REPLACE_MEMBERS};
   if (const Members slow = SlowMembers(subject.estimate); !slow.empty()) {
     Claim claim = MemberClaim(subject, slow, kSlower);
+    if (const std::optional<evidence::Slowdown>& slowdown = subject.usual.slowdown();
+        slowdown && std::ranges::count(claim.devices, slowdown->drive) > 0)
+      absl::StrAppend(&claim.summary, " ", slowdown->drive, " has been slow since ",
+                      slowdown->since, ".");
     claim.remedies = {{Change::KIND_REPLACE_MEMBERS, v1::EFFORT_PURCHASE, ReplaceThem(slow),
                        Replacing(subject.target, claim.devices)}};
     findings.Add(claim);
