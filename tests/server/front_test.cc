@@ -53,6 +53,10 @@ TEST(Front, ServesPushersReadersWatchersAndQuittersAtOnce) {
     return result ? absl::StrCat(result->status, " ", result->body) : "no answer";
   };
 
+  // The first request sets up cpp-httplib's static tables, whose guards TSan cannot see.
+  ASSERT_THAT(post("list-arrays", "{}"), ::testing::StartsWith("200"));
+  ASSERT_EQ(connect().Get("/")->status, 200);
+
   std::vector<std::jthread> clients;
   for (int i = 0; i < kHosts; ++i) {
     clients.emplace_back([&, host = absl::StrCat("host", i)] {
