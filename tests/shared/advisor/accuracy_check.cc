@@ -95,6 +95,7 @@ bool IsRead(const v1::Run& run) { return run.read_fraction() == 1; }
 
 TEST(Accuracy, SweepsFromSixRuns) {
   Score all;
+  Score without_percentiles;
   for (const char* name :
        {"ahci-samsung-f1-hdd", "hba-intel-s4610", "m1015-samsung-860", "md-raid5-8x2tb",
         "p420i-mx200-raid0-x3", "p420i-mx200-single", "sata300-samsung-pm883"}) {
@@ -113,8 +114,16 @@ TEST(Accuracy, SweepsFromSixRuns) {
     own.FitAndTest(Where(runs, fitted), left_out);
     all.Add(own);
     own.Report(name);
+    Runs bare = Where(runs, fitted);
+    for (v1::Run& run : bare) {
+      run.clear_p99_seconds();
+      run.clear_percentiles();
+    }
+    without_percentiles.FitAndTest(bare, left_out);
   }
   EXPECT_LE(all.Report("All seven sweeps"), 0.065);
+  without_percentiles.Report("The same, calibrated without percentiles");
+  EXPECT_LT(Mean(all.p99), Mean(without_percentiles.p99));
   EXPECT_LE(Mean(all.p99), 0.25);
   all.ExpectHonestIntervals();
 }
