@@ -1,4 +1,4 @@
-// Legal requests that take from seconds to hours.
+// Legal requests that take from a second to hours.
 
 #ifndef STRIPEWISE_TESTS_SUPPORT_HOPELESS_H_
 #define STRIPEWISE_TESTS_SUPPORT_HOPELESS_H_
