@@ -188,8 +188,8 @@ TEST(RawCounters, AreConvertedAfterAllFilesInAnyEncoding) {
                    reporter == "A" ? part.SerializeAsString() : part.DebugString());
     }
   }
-  const v1::Snapshot snapshot =
-      Value(CollectFiles({ScratchFolder()}, {.since_unix_seconds = 20, .until_unix_seconds = 30}));
+  const v1::Snapshot snapshot = Value(collectors::CollectFiles(
+      {ScratchFolder()}, {.since_unix_seconds = 20, .until_unix_seconds = 30}));
   EXPECT_EQ(SoleSample(snapshot.devices(), "d").reads_per_second(), 2 * (900 - 400) / 10);
   EXPECT_THAT(Refused("counters { name: 'd' width_bits: 3 }"),
               HasSubstr("in: counters[0].width_bits"));

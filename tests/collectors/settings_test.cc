@@ -62,7 +62,7 @@ TEST(LongLogs, KeepAShortStallApartFromItsNeighbours) {
   EXPECT_LE(device.samples_size(), 4096);
   EXPECT_EQ(stalled, 120);
 
-  const v1::Snapshot period = Value(CollectFiles(
+  const v1::Snapshot period = Value(collectors::CollectFiles(
       {WriteScratch("day", log)},
       {.since_unix_seconds = 1.7e9 + kStallStart, .until_unix_seconds = 1.7e9 + kStallStart + 30}));
   EXPECT_EQ(period.devices(0).samples_size(), 30);
