@@ -18,7 +18,9 @@ class Help:
 
 
 def ask(*command: str) -> Help:
-    summary, usage, body = subprocess.check_output([*command, "--help"], text=True).split("\n", 2)
+    text = subprocess.check_output([*command, "--help"], text=True)
+    # Later releases of CLI11 put empty lines between these.
+    summary, usage, body = re.split(r"\n+", text, maxsplit=2)
     groups = {}
     for heading, lines in re.findall(r"^(\S.*):\n((?:  .*\n)+)", body, re.MULTILINE):
         # A long flag pushes its meaning to the next line.

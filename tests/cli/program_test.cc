@@ -29,7 +29,7 @@ TEST(Usage, HelpFitsEightyColumns) {
        {"", "advise", "collect", "predict", "calibrate", "solve", "serve"}) {
     const Outcome outcome = RunProgram(verb + " --help");
     EXPECT_EQ(outcome.exit_code, 0);
-    EXPECT_THAT(outcome.out, HasSubstr("Usage: stripewise " + verb));
+    EXPECT_THAT(outcome.out, ContainsRegex("\n(Usage: )?stripewise " + verb));
     EXPECT_THAT(outcome.out, Not(ContainsRegex("[^\n]{81}")));
   }
 }

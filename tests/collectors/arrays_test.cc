@@ -185,7 +185,7 @@ TEST(RawCounters, AreConvertedAfterAllFilesInAnyEncoding) {
       series.add_readings()->set_unix_seconds(second);
       series.mutable_readings(0)->set_reads(second * second);
       WriteScratch(Concat(reporter, second),
-                   reporter == "A" ? part.SerializeAsString() : part.DebugString());
+                   reporter == "A" ? part.SerializeAsString() : OneLine(part));
     }
   }
   const v1::Snapshot snapshot = Value(collectors::CollectFiles(

@@ -183,7 +183,7 @@ TEST(ParseMessage, ReadsOtherMessagesAndReplacesTheirContent) {
   v1::Scenario scenario;
   scenario.add_workloads();
   ASSERT_TRUE(ParseMessage("in", R"({"array": {"drive_count": 3}})", scenario).ok());
-  EXPECT_EQ(scenario.ShortDebugString(), "array { drive_count: 3 }");
+  EXPECT_EQ(OneLine(scenario), "array { drive_count: 3 }");
   EXPECT_THAT(Refusal(ParseMessage("in", " \n", scenario)), StartsWith("in: empty"));
 }
 

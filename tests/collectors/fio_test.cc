@@ -165,7 +165,7 @@ TEST(Fio, FindsAnUntimedArrayUnderAVolume) {
   EXPECT_EQ(Named(run.devices(), "sda").samples().at(0).reads_per_second(), 720 / 12);
   const v1::Sample array = Named(run.devices(), "md0").samples().at(0);
   EXPECT_FALSE(array.has_read_latency_seconds() || array.has_busy_fraction());
-  EXPECT_EQ(snapshot.arrays().at(0).ShortDebugString(),
+  EXPECT_EQ(OneLine(snapshot.arrays().at(0)),
             R"(name: "md0" drive_count: 2 members { name: "sda" } members { name: "sdb" })");
 
   const v1::Snapshot with_other_disk =

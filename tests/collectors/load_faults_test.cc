@@ -145,7 +145,7 @@ TEST(LoadFaults, ADeviceWithoutTimesKeepsItsRates) {
     sample.clear_duration_seconds();
     sample.clear_write_bytes_per_second();
     sample.clear_merges_per_second();
-    EXPECT_EQ(sample.ShortDebugString(), "reads_per_second: 10 read_bytes_per_second: 40960");
+    EXPECT_EQ(OneLine(sample), "reads_per_second: 10 read_bytes_per_second: 40960");
   }
 }
 

@@ -25,7 +25,7 @@ TEST(RunsTable, ReadsEveryColumnByItsName) {
       "9ms,1.5e4,2,100GB,64KiB,0.002,32,70%,8192,sequential,24,8+2,NVMe\n");
   ASSERT_EQ(snapshot.runs_size(), 1);
   EXPECT_TRUE(snapshot.warnings().empty());
-  EXPECT_EQ(snapshot.runs(0).ShortDebugString(),
+  EXPECT_EQ(OneLine(snapshot.runs(0)),
             "name: \"in:2\" pattern: PATTERN_SEQUENTIAL request_bytes: 8192 read_fraction: 0.7 "
             "jobs: 2 outstanding: 32 iops: 15000 latency_seconds: 0.002 p99_seconds: 0.009 "
             "span_bytes: 100000000000 array { level: RAID_LEVEL_SPREAD drive_count: 24 "

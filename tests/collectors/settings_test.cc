@@ -30,7 +30,7 @@ TEST(Settings, ComeFromSysfs) {
   const v1::Snapshot snapshot = Collect(
       "/sys/block/sda/queue/scheduler:[none] mq-deadline\n/sys/block/sda/queue/nomerges:2\n"
       "/sys/block/sda/queue/physical_block_size:4096\n/sys/block/sda/sda1/start:63\n");
-  EXPECT_EQ(Named(snapshot.devices(), "sda").settings().ShortDebugString(),
+  EXPECT_EQ(OneLine(Named(snapshot.devices(), "sda").settings()),
             "physical_block_bytes: 4096 scheduler: \"none\" no_merges: 2");
   EXPECT_EQ(Named(snapshot.devices(), "sda1").settings().start_bytes(), 63 * 512);
 }
@@ -40,7 +40,7 @@ TEST(Settings, AControlGroupsLimitsBelongToTheNumberedDevice) {
       "/sys/fs/cgroup/a.slice/b/io.max:8:16 rbps=max wbps=1048576 riops=max wiops=max\n";
   const v1::Device device = Collect(line).devices(0);
   EXPECT_THAT(device.name(), ::testing::AnyOf("sdb", "dev8-16"));
-  EXPECT_EQ(device.settings().ShortDebugString(),
+  EXPECT_EQ(OneLine(device.settings()),
             "throttles { group: \"a.slice/b\" writes: true bytes_per_second: 1048576 }");
   EXPECT_THAT(Refused(Replaced(line, "1048576", "1M?")), ::testing::HasSubstr("in:1"));
 }

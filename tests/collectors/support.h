@@ -12,6 +12,7 @@
 #include "absl/status/statusor.h"
 #include "collectors/collect.h"
 #include "collectors/text/message_file.h"
+#include "google/protobuf/text_format.h"
 #include "gtest/gtest.h"
 
 namespace stripewise::collectors {
@@ -21,6 +22,15 @@ template <typename T>
 T Value(const absl::StatusOr<T>& result) {
   EXPECT_TRUE(result.ok()) << result.status();
   return result.value_or(T());
+}
+
+// The text format on one line. ShortDebugString gains a marker in later releases of protobuf.
+inline std::string OneLine(const google::protobuf::Message& message) {
+  google::protobuf::TextFormat::Printer printer;
+  printer.SetSingleLineMode(true);
+  std::string text;
+  EXPECT_TRUE(printer.PrintToString(message, &text));
+  return text.substr(0, text.find_last_not_of(' ') + 1);
 }
 
 // The message of what must be kInvalidArgument.

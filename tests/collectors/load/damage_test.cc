@@ -163,7 +163,7 @@ void ExpectOnlyTrueFigures(const v1::Snapshot& snapshot) {
           is_true(sample.has_latency_seconds(), sample.latency_seconds(), 5.95e-3) &&
           is_true(sample.has_mean_outstanding(), sample.mean_outstanding(), 0.89 * scale) &&
           is_true(sample.has_busy_fraction(), sample.busy_fraction(), 0.5725))
-          << device.name() << " " << sample.ShortDebugString();
+          << device.name() << " " << OneLine(sample);
     }
   }
 }

@@ -26,7 +26,7 @@ sda 40.00 3072.00 1024.00 0.00 77 88 0
         "tps kB_read/s kB_wrtn/s kB_read kB_wrtn Device\n40.00 3.0M 1.0M 7.7G 880.0k sda\n",
         R"({"sysstat": {"hosts": [{"statistics": [{"disk": [{"disk_device": "sda", "tps": 40,
               "kB_read/s": 3072, "kB_wrtn/s": 1024, "kB_read": 77, "kB_wrtn": 88}]}]}]}})"}) {
-    EXPECT_EQ(OnlySample(text).ShortDebugString(),
+    EXPECT_EQ(OneLine(OnlySample(text)),
               "reads_per_second: 30 writes_per_second: 10 read_bytes_per_second: 3145728 "
               "write_bytes_per_second: 1048576")
         << text;
@@ -63,7 +63,7 @@ device       r/s     w/s     kr/s     kw/s  ms/r  ms/w  ms/o  ms/t qlen  %b  tin
   const v1::Snapshot snapshot =
       Collect(titles + "ada0 1 1 4.0 4.0 5 5 0 5 0 1 0 7\n" + titles +
               "ada0 50 25 400.0 100.0 8 3 0 6 9 45 0 7\nnvd0 900 0 3600.0 0.0 0 0 0 0 0 9\n");
-  EXPECT_EQ(OnlySampleOf(snapshot, "ada0").ShortDebugString(),
+  EXPECT_EQ(OneLine(OnlySampleOf(snapshot, "ada0")),
             "reads_per_second: 50 writes_per_second: 25 read_bytes_per_second: 409600 "
             "write_bytes_per_second: 102400 "
             "read_latency_seconds: 0.008 write_latency_seconds: 0.003 busy_fraction: 0.45");
@@ -93,7 +93,7 @@ TEST(FreeBsdIostat, WithoutXGivesRequestsAndBytes) {
    0     9 16.0    1   0.0  16.0    1   0.0   1  0  1  0 98
    0    80  128   16   2.0  64.0   80   5.0   1  0  1  0 98
 )");
-  EXPECT_EQ(OnlySampleOf(snapshot, "da1").ShortDebugString(),
+  EXPECT_EQ(OneLine(OnlySampleOf(snapshot, "da1")),
             "reads_per_second: 80 read_bytes_per_second: 5242880");
   EXPECT_THAT(snapshot.warnings(),
               ElementsAre(HasSubstr("left out the first"), HasSubstr("counted as reads")));
@@ -108,7 +108,7 @@ TEST(Gstat, ReadsEveryChoiceOfColumns) {
         "write,%busy\n"
         "2024-03-14 10:00:05.000000000,da0,3,30,10,40,8.0,20,160,2.0,50.0\n"}) {
     const v1::Snapshot snapshot = Collect(text);
-    EXPECT_THAT(OnlySampleOf(snapshot, "da0").ShortDebugString(),
+    EXPECT_THAT(OneLine(OnlySampleOf(snapshot, "da0")),
                 ::testing::StartsWith(
                     "reads_per_second: 10 writes_per_second: 20 read_bytes_per_second: 40960 "
                     "write_bytes_per_second: 163840 read_latency_seconds: 0.008 "
