@@ -87,28 +87,30 @@ constexpr double kReadShareOfParity = 0.15;
 // Throughput is about proportional to a parameter at most, so a steeper slope is a kink.
 constexpr double kSteepestSlope = 3;
 
-// For each observation, its features and the slope of its log throughput by each parameter.
-std::vector<numeric::Point> PointsOf(const ArrayModel& array, const Parameters& parameters,
-                                     const std::vector<size_t>& features,
-                                     std::span<const Observation> observations) {
+// For each observation: its features with the slope of its log throughput by each parameter, and
+// the physical model's log miss.
+struct Linearized {
+  std::vector<numeric::Point> points;
+  std::vector<double> misses;
+};
+
+Linearized Linearize(const ArrayModel& array, const Parameters& parameters,
+                     const std::vector<size_t>& features,
+                     std::span<const Observation> observations) {
   PhysicalModel model(array, observations);
   const std::vector<double> log_iops = model.LogThroughputs(array);
   const auto slopes =
       model.Slopes(array, parameters, std::vector<double>(parameters.size()), log_iops);
-  std::vector<numeric::Point> points(observations.size());
-  for (size_t i = 0; i < points.size(); ++i) {
+  Linearized linear;
+  for (size_t i = 0; i < observations.size(); ++i) {
     const Case at = CaseOf(array, observations[i], log_iops[i]);
-    for (const size_t f : features) points[i].features.push_back(kFeatures[f].value(at));
+    numeric::Point& point = linear.points.emplace_back();
+    for (const size_t f : features) point.features.push_back(kFeatures[f].value(at));
     for (const std::vector<double>& slope : slopes)
-      points[i].basis.push_back(std::clamp(slope[i], -kSteepestSlope, kSteepestSlope));
+      point.basis.push_back(std::clamp(slope[i], -kSteepestSlope, kSteepestSlope));
+    linear.misses.push_back(std::log(observations[i].iops) - log_iops[i]);
   }
-  return points;
-}
-
-std::vector<double> MissesOf(const ArrayModel& array, std::span<const Observation> observations) {
-  std::vector<double> misses = PhysicalModel(array, observations).LogThroughputs(array);
-  for (size_t i = 0; i < misses.size(); ++i) misses[i] = std::log(observations[i].iops) - misses[i];
-  return misses;
+  return linear;
 }
 
 std::vector<size_t> FeaturesOf(const Correction& correction) {
@@ -192,9 +194,10 @@ Predictor::Predictor(const ArrayModel& array, Parameters parameters,
     : parameters_(std::move(parameters)),
       features_(FeaturesOf(correction)),
       ranges_(kFeatures.size(), {HUGE_VAL, -HUGE_VAL}),
-      process_(PointsOf(array, parameters_, features_, observations), MissesOf(array, observations),
-               KernelOf(correction)),
-      widening_(Widening(process_.left_out(), MissesOf(array, observations))) {
+      process_({}, {}, {}) {
+  auto [points, misses] = Linearize(array, parameters_, features_, observations);
+  process_ = {std::move(points), misses, KernelOf(correction)};
+  widening_ = Widening(process_.left_out(), misses);
   for (const Observation& observation : observations) {
     Case at = CaseOf(array, observation);
     if (!observation.bare_drive) {
@@ -216,7 +219,7 @@ Adjustment Predictor::Adjust(const ArrayModel& array, const Workload& workload) 
   constexpr double kMargin = 0.05;
   const Observation load{.workload = workload};
   const numeric::Normal miss =
-      process_.Predict(PointsOf(array, parameters_, features_, {&load, 1})[0]);
+      process_.Predict(Linearize(array, parameters_, features_, {&load, 1}).points[0]);
   Adjustment adjustment{.speed = std::exp(miss.mean),
                         .factor = std::exp(kNinetyPercent * widening_ * std::sqrt(miss.variance))};
   const Case at = CaseOf(array, load);
@@ -248,9 +251,8 @@ CorrectionPrior ChosenPrior() {
 CorrectionFit FitCorrection(const PhysicalFit& fit, std::span<const Observation> observations) {
   const CorrectionPrior prior = AreScattered(observations) ? ChosenPrior() : CorrectionPrior{};
   const Correction typical = TypicalCorrection(observations, prior);
-  const std::vector<numeric::Point> points =
-      PointsOf(fit.array, fit.parameters, FeaturesOf(typical), observations);
-  const std::vector<double> misses = MissesOf(fit.array, observations);
+  const auto [points, misses] =
+      Linearize(fit.array, fit.parameters, FeaturesOf(typical), observations);
   const std::vector<double> targets = FromCentres(misses, fit, points);
   CorrectionFit result{.correction = Refitted(typical, points, targets, prior.spread),
                        .physical_misses = misses,
@@ -271,11 +273,10 @@ std::vector<std::vector<double>> MissesByPrior(const PhysicalFit& fit,
                                                std::span<const CorrectionPrior> priors) {
   std::vector<size_t> all(kFeatures.size());
   std::iota(all.begin(), all.end(), 0);
-  const auto fitted_points = PointsOf(fit.array, fit.parameters, all, observations);
-  const auto tested_points = PointsOf(fit.array, fit.parameters, all, tested);
-  const std::vector<double> misses = MissesOf(fit.array, observations);
+  const auto [fitted_points, misses] = Linearize(fit.array, fit.parameters, all, observations);
+  const auto [tested_points, tested_misses] = Linearize(fit.array, fit.parameters, all, tested);
   const std::vector<double> targets = FromCentres(misses, fit, fitted_points);
-  std::vector<std::vector<double>> by_prior(priors.size(), MissesOf(fit.array, tested));
+  std::vector<std::vector<double>> by_prior(priors.size(), tested_misses);
   for (size_t p = 0; p < priors.size(); ++p) {
     const Correction typical = TypicalCorrection(observations, priors[p]);
     const std::vector<numeric::Point> points = WithOnly(FeaturesOf(typical), fitted_points);

@@ -54,13 +54,14 @@ PositioningCurve::PositioningCurve(const Mechanics& mechanics, double span, doub
   constexpr int kSeeks = 8;
   constexpr int kTimes = 32;
   std::array<double, kSeeks> seeks{};
+  const double mean_seek = MeanSeek(mechanics, span);
   double seek_variance = 0;
   for (int i = 0; i < kSeeks; ++i) {
     // The distance between two uniform points exceeds x with probability (1 - x)^2.
     seeks[i] = SeekTime(mechanics, span * (1 - std::sqrt(1 - (i + 0.5) / kSeeks)));
-    seek_variance += std::pow(seeks[i] - MeanSeek(mechanics, span), 2) / kSeeks;
+    seek_variance += std::pow(seeks[i] - mean_seek, 2) / kSeeks;
   }
-  const double alone = MeanSeek(mechanics, span) + mechanics.revolution / 2;
+  const double alone = mean_seek + mechanics.revolution / 2;
   means_ = {alone};
   if (alone == 0) return;
   squared_cv_ =
@@ -90,7 +91,9 @@ PositioningCurve::PositioningCurve(const Mechanics& mechanics, double span, doub
     const double chance = reordering / (1 + crowding * crowding);
     // Separate sums let the loop use vector instructions.
     std::array<double, kSums> sums{};
+#pragma GCC unroll 8
     for (int t = 0; t < kTimes; t += kSums) {
+#pragma GCC unroll 4
       for (int i = 0; i < kSums; ++i)
         sums[i] += none_sooner[t + i] *= 1 - chance * one_sooner[t + i];
     }
