@@ -125,15 +125,13 @@ absl::StatusOr<StoredFit> ToStoredFit(const v1::Model& model) {
 }
 
 absl::StatusOr<Correction> ToCorrection(const v1::Correction& stored, const std::string& path) {
-  constexpr double kLeast = 1e-4;
-  constexpr double kMostAmplitude = 10;
   const Correction correction{stored.noise(),
                               stored.amplitude(),
                               {stored.length_scales().begin(), stored.length_scales().end()}};
-  const bool usable = correction.noise >= kLeast &&
-                      std::max(correction.noise, correction.amplitude) <= kMostAmplitude &&
+  const bool usable = correction.noise >= kLeastInCorrection &&
+                      std::max(correction.noise, correction.amplitude) <= kMostInCorrection &&
                       std::ranges::all_of(correction.length_scales, [&](const auto& entry) {
-                        return entry.second >= kLeast;
+                        return entry.second >= kLeastInCorrection;
                       });
   if (!usable)
     return FieldError(path, "is missing or damaged; make the model again with calibrate");

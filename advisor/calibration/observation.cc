@@ -1,5 +1,6 @@
 #include "advisor/calibration/observation.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "advisor/array/layout.h"
@@ -66,8 +67,14 @@ std::vector<std::vector<double>> PhysicalModel::Slopes(const array::ArrayModel& 
                                                        const Parameters& parameters,
                                                        std::span<const double> offsets,
                                                        std::span<const double> here) {
+  const bool only_random_ios = std::ranges::all_of(observations_, [](const Observation& each) {
+    return each.bare_drive && !each.workload.sequential;
+  });
   // With one start for all, a parameter that does not matter has a slope of exactly zero.
   const auto nearby = [&](std::span<const double> moved) {
+    const size_t changed = std::ranges::mismatch(moved, offsets).in1 - moved.begin();
+    if (only_random_ios && parameters[changed]->name == "drive.read_ahead_bytes")
+      return std::vector(here.begin(), here.end());
     std::vector<array::Lead> leads = leads_;
     return Solve(Moved(centre, parameters, moved), leads);
   };

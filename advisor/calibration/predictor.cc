@@ -324,11 +324,13 @@ numeric::Kernel KernelOf(const Correction& correction) {
 Correction Refitted(Correction typical, const std::vector<numeric::Point>& points,
                     const std::vector<double>& targets, double spread) {
   const numeric::Kernel kernel = numeric::FitKernel(points, targets, KernelOf(typical), spread);
-  typical.noise = kernel.noise;
-  typical.amplitude = kernel.amplitude;
+  // Runs from a formula have no noise at all.
+  typical.noise = std::clamp(kernel.noise, kLeastInCorrection, kMostInCorrection);
+  typical.amplitude = std::min(kernel.amplitude, kMostInCorrection);
   const std::vector<size_t> features = FeaturesOf(typical);
   for (size_t i = 0; i < features.size(); ++i)
-    typical.length_scales[kFeatures[features[i]].name] = kernel.length_scales[i];
+    typical.length_scales[kFeatures[features[i]].name] =
+        std::max(kernel.length_scales[i], kLeastInCorrection);
   return typical;
 }
 

@@ -19,6 +19,10 @@ namespace stripewise::calibration {
 // 90% of a normal variable is within this many deviations of its mean.
 inline constexpr double kNinetyPercent = 1.645;
 
+// Its noise and lengths are at least the first, and its noise and amplitude at most the second.
+inline constexpr double kLeastInCorrection = 1e-4;
+inline constexpr double kMostInCorrection = 10;
+
 struct Correction {
   double noise = 0;
   double amplitude = 0;

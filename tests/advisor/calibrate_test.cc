@@ -131,5 +131,18 @@ TEST(Calibrate, RefusesRunsWithoutMeasurementsAndDamagedModels) {
               HasSubstr("without measurements"));
 }
 
+TEST(Calibrate, TakesManyRunsThatHaveNoNoise) {
+  v1::CalibrateRequest request;
+  for (int i = 0; i < 400; ++i) {
+    v1::Run& run = *request.mutable_snapshot()->add_runs();
+    run.set_read_fraction(1);
+    run.set_outstanding(1 + i % 8);
+    run.set_iops(1000.0 * run.outstanding() / (run.outstanding() + 10));
+  }
+  const absl::StatusOr<v1::CalibrateResponse> response = Calibrate(request);
+  ASSERT_TRUE(response.ok()) << response.status();
+  EXPECT_LT(response->cross_validated_error(), 0.01);
+}
+
 }  // namespace
 }  // namespace stripewise

@@ -110,12 +110,15 @@ const ByDirection<PositioningCurve>& Positionings::Of(const Drive& drive, double
                         head.average_seek,
                         head.revolution,
                         reordering.read,
-                        reordering.write,
                         static_cast<double>(head.queue_depth),
-                        head.weights.crowded_depth};
-  if (std::exchange(made_from_, from) == from) return curves_;
-  curves_.read =
-      drive.mechanics ? PositioningCurve(head, span, reordering.read) : PositioningCurve();
+                        head.weights.crowded_depth,
+                        reordering.write};
+  std::array earlier = std::exchange(made_from_, from);
+  if (earlier == from) return curves_;
+  earlier.back() = from.back();
+  if (earlier != from)
+    curves_.read =
+        drive.mechanics ? PositioningCurve(head, span, reordering.read) : PositioningCurve();
   curves_.write = reordering.write == reordering.read
                       ? curves_.read
                       : PositioningCurve(head, span, reordering.write);
